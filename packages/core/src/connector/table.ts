@@ -1,0 +1,82 @@
+import type { Batch } from "../batch.ts";
+import type { Expression } from "../plan/expression.ts";
+import type { Aggregate, LogicalPlan, Named, Scan, SortOrder } from "../plan/logical.ts";
+import type { DataType } from "../types.ts";
+import type { Present } from "../values/value.ts";
+
+export type Field = Readonly<{
+  name: string;
+  type: DataType;
+  /** False promises that no row reads as NULL. */
+  nullable: boolean;
+  /** Out of reach of SQL, as a row id is. DELETE reads it to find the row again. */
+  hidden?: boolean;
+  comment?: string;
+}>;
+
+/** Estimates, which may be old or missing. They choose plans and never decide an answer. */
+export type TableStatistics = Readonly<{ rows?: number; fields: readonly (FieldStatistics | undefined)[] }>;
+export type FieldStatistics = Readonly<{ distinct?: number; nulls?: number; min?: Present; max?: Present }>;
+
+/** A table as of a statement's snapshot. Its methods only plan: I/O waits until their plans run. */
+export interface Table {
+  /** Catalog, database and table, or just the name of a temporary view. */
+  readonly name: readonly string[];
+  readonly fields: readonly Field[];
+  /** Sets of field indexes in which no two rows are equal, NULLs aside. */
+  readonly uniqueKeys: readonly (readonly number[])[];
+  readonly statistics: TableStatistics;
+  offer(offer: ScanOffer): ScanAnswer;
+  /**
+   * Column i of `rows` has the type of `fields[targets[i]]`; other fields take their defaults.
+   * Absent if the table is read-only.
+   */
+  insert?(rows: LogicalPlan, targets: readonly number[]): Write;
+  /** `rows` has every field in order, hidden ones included, and each row at most once. */
+  delete?(rows: LogicalPlan): Write;
+}
+
+/**
+ * The work that stands directly above a scan, in the order it applies. A connector takes what it can do with exactly
+ * our meaning; one that takes nothing is still correct. Key ranges are the filters that it can turn into seeks.
+ */
+export type ScanOffer = Readonly<{
+  scan: Scan;
+  /** ANDed, over `scan.output`. */
+  filters: readonly Expression[];
+  /** The ids of the columns that are read above the filters. */
+  needed: ReadonlySet<number>;
+  /** The engine always finishes this step itself, so a connector does it split by split. */
+  reduction?:
+    | Readonly<{ kind: "aggregate"; keys: readonly Named[]; aggregates: readonly Aggregate[] }>
+    | Readonly<{ kind: "top"; orders: readonly SortOrder[]; count: number }>
+    | Readonly<{ kind: "limit"; count: number }>;
+}>;
+
+export type FilterVerdict =
+  /** Precisely the rows that we would keep, NULLs and collation included. */
+  | Readonly<{ kind: "exact" }>
+  /** May keep more rows and never loses one. The engine checks again. */
+  | Readonly<{ kind: "inexact" }>
+  | Readonly<{ kind: "unsupported"; reason: string }>;
+
+export type ScanAnswer = Readonly<{
+  /**
+   * A plan over `read` nodes. If it took an aggregate, it gives the attributes of the keys and of the aggregates, and
+   * a group may come in any number of parts, or not at all when it has no rows. Otherwise it gives at least the
+   * needed columns and those of the filters that are not exact.
+   */
+  plan: LogicalPlan;
+  /** One for each filter. */
+  verdicts: readonly FilterVerdict[];
+  /** Whether it took the reduction, which it may only when every filter is exact. */
+  reduced: boolean;
+}>;
+
+/** The engine runs `plan`, then calls `commit`. If either fails it calls `abort`, once no worker is still at work. */
+export interface Write {
+  readonly plan: LogicalPlan;
+  /** Takes the plan's result, and gives the number of rows that were inserted or deleted. */
+  commit(result: readonly Batch[]): Promise<number>;
+  abort(): Promise<void>;
+}

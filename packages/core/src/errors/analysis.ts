@@ -1,0 +1,8 @@
+/** Conditions of parsing and of resolving names. */
+export const ANALYSIS_CONDITIONS = {
+  PARSE_SYNTAX_ERROR: "42601",
+  SCHEMA_NOT_FOUND: "42704",
+  TABLE_OR_VIEW_NOT_FOUND: "42P01",
+  "UNRESOLVED_COLUMN.WITH_SUGGESTION": "42703",
+  "UNRESOLVED_COLUMN.WITHOUT_SUGGESTION": "42703",
+} as const;

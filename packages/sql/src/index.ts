@@ -1,0 +1,1 @@
+export type * as Syntax from "./tree/index.ts";

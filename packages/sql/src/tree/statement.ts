@@ -1,0 +1,91 @@
+import type { DataType, TableDefinition } from "@tindra/core";
+import type { Expression, Identifier, Name, Node } from "./expression.ts";
+import type { Query, TableName } from "./query.ts";
+
+export type QueryStatement = Node<"query", { query: Query }>;
+
+export type Insert = Node<"insert", { table: Name; columns?: readonly Identifier[]; query: Query }>;
+
+export type Delete = Node<"delete", { table: TableName; where?: Expression }>;
+
+/** The statements that the planner turns into plans. */
+export type Plannable = QueryStatement | Insert | Delete;
+
+export type Explain = Node<"explain", { statement: Plannable; extended: boolean }>;
+
+export type CreateDatabase = Node<
+  "create-database",
+  { name: Name; ifNotExists: boolean; charset?: string; collation?: string }
+>;
+
+export type DropDatabase = Node<"drop-database", { name: Name; ifExists: boolean; cascade: boolean }>;
+
+export type CreateTable = Node<"create-table", { name: Name; ifNotExists: boolean; definition: TableDefinition }>;
+
+export type DropTable = Node<"drop-table", { name: Name; ifExists: boolean }>;
+
+/** `CREATE TEMPORARY VIEW ... AS query`. */
+export type CreateView = Node<
+  "create-view",
+  { name: Identifier; replace: boolean; columns?: readonly Identifier[]; query: Query }
+>;
+
+export type SourceColumn = Identifier & Readonly<{ type: DataType; nullable: boolean; comment?: string }>;
+
+/** `CREATE TEMPORARY VIEW ... USING format OPTIONS (...)`. Option names keep the case that they were written in. */
+export type CreateSourceView = Node<
+  "create-source-view",
+  {
+    name: Identifier;
+    replace: boolean;
+    columns?: readonly SourceColumn[];
+    format: Identifier;
+    options: readonly (Identifier & Readonly<{ value: string }>)[];
+  }
+>;
+
+export type DropView = Node<"drop-view", { name: Name; ifExists: boolean }>;
+
+/** A bare USE names `either` a catalog or a database. `SET CATALOG` arrives as a USE. */
+export type Use = Node<"use", { name: Name; target: "catalog" | "database" | "either" }>;
+
+/** In Spark's patterns, `*` matches any text and `|` separates alternatives. */
+export type ShowDatabases = Node<"show-databases", { catalog?: Name; pattern?: string }>;
+
+export type ShowTables = Node<"show-tables", { database?: Name; pattern?: string }>;
+
+export type DescribeTable = Node<"describe-table", { name: Name }>;
+
+export type DescribeQuery = Node<"describe-query", { query: Query }>;
+
+/** `SET` lists the keys that are set, and `SET -v` (`verbose`) every key. */
+export type ShowSettings = Node<"show-settings", { verbose: boolean }>;
+
+/** Without a value it shows the key. */
+export type SetSetting = Node<"set", { key: string; value?: string }>;
+
+/** Without a zone it is `SET TIME ZONE LOCAL`. */
+export type SetTimeZone = Node<"set-time-zone", { zone?: string }>;
+
+/** Without a key it resets them all. */
+export type Reset = Node<"reset", { key?: string }>;
+
+export type Command =
+  | CreateDatabase
+  | DropDatabase
+  | CreateTable
+  | DropTable
+  | CreateView
+  | CreateSourceView
+  | DropView
+  | Use
+  | ShowDatabases
+  | ShowTables
+  | DescribeTable
+  | DescribeQuery
+  | ShowSettings
+  | SetSetting
+  | SetTimeZone
+  | Reset;
+
+export type Statement = Plannable | Explain | Command;

@@ -1,0 +1,18 @@
+import type { Callable } from "./routine.ts";
+
+/** Bytes of WebAssembly as a tree, so that joining is cheap. A callable stands for its index, known only at assembly. */
+export type Code = number | Callable | readonly Code[];
+
+export function unsigned(value: number): Code {
+  return value < 0x80 ? value : [(value & 0x7f) | 0x80, unsigned(value >>> 7)];
+}
+
+export function signed(value: number | bigint): Code {
+  if (value >= -0x40 && value < 0x40) return Number(value) & 0x7f;
+  if (typeof value === "number") return [(value & 0x7f) | 0x80, signed(value >> 7)];
+  return [Number(value & 0x7fn) | 0x80, signed(value >> 7n)];
+}
+
+export function vector(items: readonly Code[]): Code {
+  return [unsigned(items.length), items];
+}

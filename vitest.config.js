@@ -1,5 +1,27 @@
 import { defineConfig } from "vitest/config";
 
+/** Tests that cross packages run the bundle, as users do: `import "tindra"` is dist/index.js. */
+const onBundle = (name, include, timeout) => ({
+  test: {
+    name,
+    include,
+    globalSetup: ["test/support/bundle.ts"],
+    server: { deps: { external: [/\/dist\//] } },
+    testTimeout: timeout,
+    hookTimeout: timeout,
+  },
+});
+
+const MINUTE = 60_000;
+
 export default defineConfig({
-  test: { include: ["packages/*/test/**/*.test.ts"], testTimeout: 60_000 },
+  test: {
+    projects: [
+      { test: { name: "unit", include: ["packages/*/test/**/*.test.ts"], testTimeout: MINUTE } },
+      onBundle("embedded", ["test/**/*.test.ts", "!test/{cluster,install,tpch}/**"], MINUTE),
+      onBundle("cluster", ["test/cluster/**/*.test.ts"], 5 * MINUTE),
+      onBundle("tpch", ["test/tpch/*.test.ts"], 10 * MINUTE),
+      onBundle("install", ["test/install/*.test.ts"], 10 * MINUTE),
+    ],
+  },
 });

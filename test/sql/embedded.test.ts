@@ -1,0 +1,3 @@
+import { testSltFiles } from "../support/slt/run.ts";
+
+testSltFiles("embedded");

@@ -76,8 +76,14 @@ export type Transform = Readonly<{
   output: readonly Attribute[];
 }>;
 
+/**
+ * The rows of `plan`, matched to `output` by position. All nodes that hold the same `plan` object read one run of it.
+ * It is a leaf: no work moves across it.
+ */
+export type Shared = Readonly<{ kind: "shared"; plan: LogicalPlan; output: readonly Attribute[] }>;
+
 export type LogicalPlan =
-  Scan | Read | Values | Range | Filter | Project | Aggregation | Join | Sort | Limit | Union | Transform;
+  Scan | Read | Shared | Values | Range | Filter | Project | Aggregation | Join | Sort | Limit | Union | Transform;
 
 export function passedOn(attribute: Attribute): Named {
   return { attribute, expression: attribute };

@@ -1,1 +1,5 @@
+export type { Parameters } from "./cursor.ts";
+export { tooComplex } from "./limits.ts";
+export { parse } from "./parse.ts";
+export { type Script, splitScript } from "./script.ts";
 export type * as Syntax from "./tree/index.ts";

@@ -1,0 +1,96 @@
+/** CREATE and DROP. Each function starts after the keywords that chose it. */
+import { isInteger, TindraError } from "@tindra/core";
+import type { Cursor, Refusals } from "../cursor.ts";
+import { unquote } from "../lexer.ts";
+import type { CreateSourceView, Identifier, SourceColumn } from "../tree/index.ts";
+import { columnList } from "./alias.ts";
+import { characterOptions } from "./column-type.ts";
+import { dataType } from "./data-type.ts";
+import { parameter, seesParameter, string } from "./literal.ts";
+import { query } from "./query.ts";
+import type { Unplaced } from "./statement.ts";
+import { tableDefinition } from "./table-definition.ts";
+
+function otherObjects(verb: string): Refusals {
+  const objects = ["INDEX", "UNIQUE INDEX", "FUNCTION", "PROCEDURE", "SEQUENCE", "USER", "ROLE", "EXTERNAL", "GLOBAL"];
+  return Object.fromEntries(objects.map((object) => [object, `${verb} ${object}`]));
+}
+
+export function create(cursor: Cursor): Unplaced {
+  const replace = cursor.accept("OR", "REPLACE");
+  const temporary = cursor.acceptOneOf("TEMPORARY", "TEMP");
+  cursor.refuse(otherObjects("CREATE"));
+  if (!temporary) cursor.refuse({ VIEW: "A view that is not TEMPORARY" });
+  if (temporary || replace) {
+    cursor.refuse({ TABLE: temporary ? "CREATE TEMPORARY TABLE" : "CREATE OR REPLACE TABLE" });
+    cursor.expect("VIEW");
+    return createView(cursor, replace);
+  }
+  const object = cursor.expectOneOf("TABLE", "DATABASE", "SCHEMA", "NAMESPACE");
+  const ifNotExists = cursor.accept("IF", "NOT", "EXISTS");
+  const name = cursor.name();
+  if (object === "TABLE") return { kind: "create-table", name, ifNotExists, definition: tableDefinition(cursor) };
+  const options = characterOptions(cursor);
+  cursor.refuse({ COMMENT: "COMMENT on a database", LOCATION: "LOCATION", WITH: "WITH DBPROPERTIES" });
+  return { kind: "create-database", name, ifNotExists, ...options };
+}
+
+export function drop(cursor: Cursor): Unplaced {
+  cursor.refuse(otherObjects("DROP"));
+  const object = cursor.expectOneOf("TABLE", "VIEW", "DATABASE", "SCHEMA", "NAMESPACE");
+  const ifExists = cursor.accept("IF", "EXISTS");
+  const name = cursor.name();
+  cursor.refuse({ ",": "Dropping several objects in one statement" });
+  if (object === "VIEW") return { kind: "drop-view", name, ifExists };
+  if (object === "TABLE") return { kind: "drop-table", name, ifExists };
+  return { kind: "drop-database", name, ifExists, cascade: cursor.acceptOneOf("CASCADE", "RESTRICT") === "CASCADE" };
+}
+
+function createView(cursor: Cursor, replace: boolean): Unplaced {
+  cursor.refuse({ "IF NOT EXISTS": "IF NOT EXISTS for a temporary view" });
+  const name = viewName(cursor);
+  const overSource = (cursor.sees("(") ? cursor.peekPastBrackets(0) : cursor.peek()).key === "USING";
+  const typed = cursor.sees("(") && cursor.seesIdentifier(2);
+  if (overSource || typed) {
+    const columns = cursor.sees("(") ? cursor.bracketedList(sourceColumn) : undefined;
+    cursor.expect("USING");
+    const format = cursor.identifier("a format such as csv");
+    const options = cursor.accept("OPTIONS") ? cursor.bracketedList(sourceOption) : [];
+    return { kind: "create-source-view", name, replace, columns, format, options };
+  }
+  const columns = columnList(cursor);
+  cursor.expectOneOf("AS", "USING");
+  return { kind: "create-view", name, replace, columns, query: query(cursor) };
+}
+
+function viewName(cursor: Cursor): Identifier {
+  const { parts, span } = cursor.name("the name of the view");
+  if (parts.length === 1) return { name: parts[0]!, span };
+  const detail = "A temporary view belongs to no database. Give it a name of one part.";
+  throw new TindraError("TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS", detail, { span });
+}
+
+function sourceColumn(cursor: Cursor): SourceColumn {
+  const name = cursor.identifier("the name of a column");
+  const type = dataType(cursor);
+  const nullable = !cursor.accept("NOT", "NULL");
+  return { ...name, type, nullable, comment: cursor.accept("COMMENT") ? string(cursor) : undefined };
+}
+
+function sourceOption(cursor: Cursor): CreateSourceView["options"][number] {
+  const first = cursor.peek();
+  const name = first.kind === "string" ? unquote(cursor.next()) : cursor.name("an option").parts.join(".");
+  const span = cursor.spanFrom(first);
+  cursor.accept("=");
+  return { name, span, value: optionValue(cursor) };
+}
+
+function optionValue(cursor: Cursor): string {
+  if (cursor.peek().kind === "number") return cursor.next().text;
+  if (!seesParameter(cursor)) return cursor.acceptOneOf("TRUE", "FALSE")?.toLowerCase() ?? string(cursor);
+  const { literal, span } = parameter(cursor);
+  if (literal.type.kind === "string" || literal.type.kind === "boolean" || isInteger(literal.type)) {
+    if (literal.value !== null) return String(literal.value);
+  }
+  throw new TindraError("PARSE_SYNTAX_ERROR", "An option is a string, a whole number or a boolean.", { span });
+}

@@ -1,0 +1,18 @@
+import { TindraError } from "@tindra/core";
+import { Cursor, type Parameters } from "./cursor.ts";
+import { statement } from "./grammar/statement.ts";
+import { checkHeight } from "./limits.ts";
+import type { Statement } from "./tree/index.ts";
+
+/** Reads one statement. Parameters are bound as values while reading: they never become text. */
+export function parse(text: string, parameters: Parameters = []): Statement {
+  const cursor = new Cursor(text, parameters);
+  while (cursor.accept(";"));
+  if (cursor.peek().kind === "end") throw new TindraError("PARSE_EMPTY_STATEMENT", "The text holds no statement.");
+  const parsed = statement(cursor);
+  const terminated = cursor.sees(";");
+  while (cursor.accept(";"));
+  if (cursor.peek().kind !== "end") cursor.fail(terminated ? "one statement at a time" : undefined);
+  checkHeight(parsed);
+  return parsed;
+}

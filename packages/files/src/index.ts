@@ -1,0 +1,2 @@
+export { sparkCatalog } from "./catalog.ts";
+export { defineSource, type SourceDefinition } from "./source.ts";

@@ -2,9 +2,16 @@ import { ANALYSIS_CONDITIONS } from "./analysis.ts";
 import { EVALUATION_CONDITIONS } from "./evaluation.ts";
 import { SESSION_CONDITIONS } from "./session.ts";
 import { STORAGE_CONDITIONS } from "./storage.ts";
+import { STORE_CONDITIONS } from "./store.ts";
 
 /** Each condition with its SQLSTATE. The names are public API, and Spark's wherever Spark has the condition. */
-const CONDITIONS = { ...ANALYSIS_CONDITIONS, ...EVALUATION_CONDITIONS, ...SESSION_CONDITIONS, ...STORAGE_CONDITIONS };
+const CONDITIONS = {
+  ...ANALYSIS_CONDITIONS,
+  ...EVALUATION_CONDITIONS,
+  ...SESSION_CONDITIONS,
+  ...STORAGE_CONDITIONS,
+  ...STORE_CONDITIONS,
+};
 
 export type ErrorCode = keyof typeof CONDITIONS;
 

@@ -1,0 +1,76 @@
+import { type Batch, canOrder, unsupported } from "@tindra/core";
+import { codecOf } from "../columns/codecs.ts";
+import { isTextType } from "../schema/field-type.ts";
+import { clusteredIndex, type ColumnInfo, handleColumns, type IndexInfo } from "../schema/table-info.ts";
+import { ROW_ID_COLUMN, type TableInfo } from "../schema/table-info.ts";
+import { CellBatch, type Cells } from "./cells.ts";
+import { assertWritable, checkedCells, storedCells } from "./column-cells.ts";
+import { Lender, type Pairs, viewBytes } from "./kernels.ts";
+import { type EntryKeys, TableEntries } from "./table-entries.ts";
+
+/** `distinct[i]` is 1 when no other row may have key i. */
+export type Entries = Pairs & Readonly<{ distinct: Uint8Array }>;
+
+export type EncoderOptions = Readonly<{
+  newCollations: boolean;
+  /** For deleting rows that were read from the table: every value comes out empty. */
+  keysOnly?: boolean;
+}>;
+
+const THROUGH_TIDB = "Write to this table through TiDB.";
+
+/** Encodes rows as a table's keys and values. Making one refuses a table that we cannot write exactly as TiDB would. */
+export class EntryEncoder extends Lender {
+  /** The columns that a batch must have, in order. */
+  readonly columns: readonly ColumnInfo[];
+  readonly #table: TableInfo;
+  readonly #options: EncoderOptions;
+  readonly #indexes: readonly IndexInfo[];
+
+  constructor(table: TableInfo, options: EncoderOptions) {
+    super();
+    const [obstacle] = table.writeObstacles;
+    if (obstacle) throw unsupported(`Writing to table \`${table.name}\`, which has ${obstacle},`, THROUGH_TIDB);
+    this.#table = table;
+    this.#options = options;
+    this.#indexes = table.indexes.filter((index) => index !== clusteredIndex(table));
+    const indexed = this.#indexes.flatMap(({ parts }) => parts.map(({ offset }) => table.columns[offset]!));
+    const inKeys = new Set([...handleColumns(table), ...indexed]);
+    const all = table.handle === "row-id" ? [...table.columns, ROW_ID_COLUMN] : table.columns;
+    this.columns = options.keysOnly ? all.filter((column) => inKeys.has(column)) : all;
+    this.columns.forEach(options.keysOnly ? codecOf : assertWritable);
+    if (options.newCollations) inKeys.forEach(assertSortKeyKnown);
+  }
+
+  /** The records, then the entries of each index. All are in the order of the rows. */
+  encode({ rows, columns }: Batch): Entries[] {
+    const { newCollations, keysOnly } = this.#options;
+    const workspace = this.freshWorkspace();
+    const batch = new CellBatch(workspace, rows);
+    const toCells = keysOnly ? storedCells : checkedCells;
+    const cells = new Map(this.columns.map((column, i) => [column.id, toCells(batch, column, columns[i]!)]));
+    const entries = new TableEntries(batch, this.#table, newCollations, cells);
+    const noValues: Cells | undefined = keysOnly
+      ? { address: workspace.allocateZeroed(4 * (rows + 1)), stride: 4, maxBytes: 0 }
+      : undefined;
+    const encoded: (EntryKeys & { values: Cells })[] = [
+      { ...entries.recordKeys(), values: noValues ?? entries.recordValues() },
+    ];
+    for (const index of this.#indexes) {
+      const { keys, flags } = entries.indexKeys(index);
+      encoded.push({ keys, flags, values: noValues ?? entries.indexValues(index, flags) });
+    }
+    return encoded.map(({ keys, values, flags }) => ({
+      count: rows,
+      keys: viewBytes(workspace, keys.address, 0, rows),
+      values: viewBytes(workspace, values.address, 0, rows),
+      distinct: workspace.bytes.subarray(flags, flags + rows),
+    }));
+  }
+}
+
+function assertSortKeyKnown({ name, type }: ColumnInfo): void {
+  if (isTextType(type) && !canOrder(type.collation)) {
+    throw unsupported(`Writing a key on column \`${name}\`, whose collation is ${type.collation},`, THROUGH_TIDB);
+  }
+}

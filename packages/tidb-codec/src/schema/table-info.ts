@@ -1,0 +1,204 @@
+/** The parts of TiDB's schema JSON that we use, as plain data that can cross threads. */
+import { binaryFieldType, type FieldType, Flag, hasFlag, Tp } from "./field-type.ts";
+import { Json } from "./json.ts";
+
+export type DatabaseInfo = Readonly<{
+  id: number;
+  name: string;
+  isPublic: boolean;
+  charset: string;
+  collation: string;
+}>;
+
+export type ColumnInfo = Readonly<{
+  /** Names the column in stored rows. */
+  id: number;
+  name: string;
+  /** Its place in `TableInfo.columns`. */
+  offset: number;
+  type: FieldType;
+  isPublic: boolean;
+  hidden: boolean;
+  comment: string;
+  generated?: Readonly<{ expression: string; stored: boolean }>;
+  /** What INSERT uses, as text. It may be `CURRENT_TIMESTAMP`. */
+  default?: string;
+  defaultIsExpression: boolean;
+  /** What the column reads as in rows that were written before it was added. */
+  originDefault?: string;
+}>;
+
+/** A prefix length counts bytes in binary and ASCII columns, and characters in others. */
+export type IndexPart = Readonly<{ offset: number; prefixLength?: number }>;
+
+export type IndexInfo = Readonly<{
+  id: number;
+  name: string;
+  isPublic: boolean;
+  unique: boolean;
+  primary: boolean;
+  parts: readonly IndexPart[];
+  /** Set when the index does not simply have one entry for each row. */
+  special?: "global" | "multi-valued" | "partial" | "columnar";
+}>;
+
+export type TableInfo = Readonly<{
+  id: number;
+  name: string;
+  isPublic: boolean;
+  kind: "table" | "view" | "sequence";
+  columns: readonly ColumnInfo[];
+  indexes: readonly IndexInfo[];
+  /** What a record's key ends with: a hidden counter, an integer primary key, or any other clustered key. */
+  handle: "row-id" | "integer" | "common";
+  commonHandleVersion: number;
+  /** A partitioned table keeps its data under these ids. */
+  partitionIds?: readonly number[];
+  shardRowIdBits: number;
+  maxShardRowIdBits: number;
+  autoRandomBits: number;
+  /** AUTO_INCREMENT comes from a service in TiDB, and not from the row id counter. */
+  centralAutoIncrement: boolean;
+  /** Set when the table has moved between databases, which may leave its counters behind. */
+  formerDatabaseId?: number;
+  /** The parents of its enforced foreign keys, in lower case. */
+  references: readonly Readonly<{ database: string; table: string }>[];
+  /** The features that a write of rows and index entries alone would break, such as "a CHECK constraint". */
+  writeObstacles: readonly string[];
+}>;
+
+export const PUBLIC_STATE = 5;
+
+export const ROW_ID_COLUMN: ColumnInfo = {
+  id: -1,
+  name: "_tidb_rowid",
+  offset: -1,
+  type: binaryFieldType(Tp.bigint, 20, 0, Flag.notNull | Flag.primaryKey),
+  isPublic: true,
+  hidden: true,
+  comment: "",
+  defaultIsExpression: false,
+};
+
+export function parseDatabaseInfo(bytes: Uint8Array): DatabaseInfo {
+  const json = Json.parse(bytes);
+  return { ...identity(json, "db_name"), charset: json.at("charset").text, collation: json.at("collate").text };
+}
+
+export function parseTableInfo(bytes: Uint8Array): TableInfo {
+  const json = Json.parse(bytes);
+  const columns = json.at("cols").items.map(parseColumn);
+  const indexes = json.at("index_info").items.map(parseIndex);
+  const partition = json.at("partition");
+  const partitionIds = partition.at("definitions").items.map((each) => each.at("id").number);
+  return {
+    ...identity(json, "name"),
+    kind: json.at("view").isPresent ? "view" : json.at("sequence").isPresent ? "sequence" : "table",
+    columns: columns.toSorted((a, b) => a.offset - b.offset),
+    indexes,
+    handle: json.at("pk_is_handle").isTrue ? "integer" : json.at("is_common_handle").isTrue ? "common" : "row-id",
+    commonHandleVersion: json.at("common_handle_version").number,
+    partitionIds: partition.at("enable").isTrue ? partitionIds : undefined,
+    shardRowIdBits: json.at("ShardRowIDBits").number,
+    maxShardRowIdBits: json.at("max_shard_row_id_bits").number,
+    autoRandomBits: json.at("auto_random_bits").number,
+    centralAutoIncrement: json.at("version").number >= 5 && json.at("auto_id_cache").number === 1,
+    formerDatabaseId: json.at("old_schema_id").number || undefined,
+    references: enforcedForeignKeys(json).map((key) => ({
+      database: key.at("ref_schema").at("L").text,
+      table: key.at("ref_table").at("L").text,
+    })),
+    writeObstacles: writeObstacles(json, columns, indexes),
+  };
+}
+
+function identity(json: Json, nameField: string): Readonly<{ id: number; name: string; isPublic: boolean }> {
+  const isPublic = json.at("state").number === PUBLIC_STATE;
+  return { id: json.at("id").number, name: json.at(nameField).at("O").text, isPublic };
+}
+
+function parseColumn(json: Json): ColumnInfo {
+  const optionalText = (field: string): string | undefined =>
+    json.at(field).isPresent ? json.at(field).text : undefined;
+  const expression = json.at("generated_expr_string").text;
+  return {
+    ...identity(json, "name"),
+    offset: json.at("offset").number,
+    type: parseFieldType(json.at("type")),
+    hidden: json.at("hidden").isTrue,
+    comment: json.at("comment").text,
+    generated: expression ? { expression, stored: json.at("generated_stored").isTrue } : undefined,
+    default: optionalText("default"),
+    defaultIsExpression: json.at("default_is_expr").isTrue,
+    originDefault: optionalText("origin_default"),
+  };
+}
+
+function parseFieldType(json: Json): FieldType {
+  return {
+    tp: json.at("Tp").number,
+    flag: json.at("Flag").number,
+    flen: json.at("Flen").number,
+    decimal: json.at("Decimal").number,
+    charset: json.at("Charset").text.toLowerCase(),
+    collation: json.at("Collate").text.toLowerCase() || "binary",
+    elems: json.at("Elems").isPresent ? json.at("Elems").items.map(({ text }) => text) : undefined,
+  };
+}
+
+function parseIndex(json: Json): IndexInfo {
+  const parsePart = (part: Json): IndexPart => {
+    const length = part.at("length").number;
+    return { offset: part.at("offset").number, prefixLength: length > 0 ? length : undefined };
+  };
+  return {
+    ...identity(json, "idx_name"),
+    unique: json.at("is_unique").isTrue,
+    primary: json.at("is_primary").isTrue,
+    parts: json.at("idx_cols").items.map(parsePart),
+    special: specialKind(json),
+  };
+}
+
+function specialKind(index: Json): IndexInfo["special"] {
+  if (index.at("is_global").isTrue) return "global";
+  if (index.at("mv_index").isTrue) return "multi-valued";
+  if (index.at("condition_expr_string").text || index.at("partial_condition_expr_string").text) return "partial";
+  const isColumnar = ["vector_index", "inverted_index", "full_text_index"].some((field) => index.at(field).isPresent);
+  return isColumnar ? "columnar" : undefined;
+}
+
+function enforcedForeignKeys(table: Json): Json[] {
+  return table.at("fk_info").items.filter((key) => key.at("version").number >= 1);
+}
+
+function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: readonly IndexInfo[]): string[] {
+  const features = {
+    "a schema change in progress": [...columns, ...indexes].some(({ isPublic }) => !isPublic),
+    "a partition exchange in progress": table.at("exchange_partition_info").isPresent,
+    partitions: table.at("partition").at("enable").isTrue,
+    "a generated column or an expression index": columns.some(({ generated }) => generated),
+    "a foreign key": enforcedForeignKeys(table).length > 0,
+    "a CHECK constraint": table.at("constraint_info").items.some((check) => check.at("enforced").isTrue),
+    "a table lock": table.at("Lock").isPresent,
+    "a table cache": table.at("cache_table_status").number !== 0,
+    "temporary rows": table.at("temp_table_type").number !== 0,
+    "a restore or an import in progress": table.at("mode").number !== 0,
+  };
+  return [
+    ...Object.entries(features).flatMap(([name, isPresent]) => (isPresent ? [name] : [])),
+    ...indexes.flatMap(({ special }) => (special ? [`a ${special} index`] : [])),
+  ];
+}
+
+/** The index whose columns make a common handle. It has no entries of its own. */
+export function clusteredIndex(table: TableInfo): IndexInfo | undefined {
+  return table.handle === "common" ? table.indexes.find(({ primary }) => primary) : undefined;
+}
+
+/** The columns that a record's key is made of, in order. */
+export function handleColumns(table: TableInfo): ColumnInfo[] {
+  if (table.handle === "row-id") return [ROW_ID_COLUMN];
+  if (table.handle === "integer") return table.columns.filter(({ type }) => hasFlag(type, Flag.primaryKey));
+  return clusteredIndex(table)!.parts.map(({ offset }) => table.columns[offset]!);
+}

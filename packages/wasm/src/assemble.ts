@@ -10,8 +10,8 @@ const [FUNCTION, MEMORY] = [0x00, 0x02];
 
 export function assemble(entry: Routine): Assembly {
   const reached = [...reachableFrom(entry)];
-  const hosts = reached.filter((callable) => "run" in callable);
-  const routines = reached.filter((callable) => "body" in callable);
+  const hosts = reached.filter((callable): callable is HostRoutine => !isRoutine(callable));
+  const routines = reached.filter(isRoutine);
   // Imports come first in the index space, and each function has a type of its own at the same index.
   const indexes = new Map<Callable, number>([...hosts, ...routines].map((callable, index) => [callable, index]));
   const writer = new Writer(indexes);
@@ -46,11 +46,15 @@ function reachableFrom(entry: Routine): Set<Callable> {
       for (const part of code) visit(part);
     } else if (!reached.has(code)) {
       reached.add(code);
-      if ("body" in code) visit(code.body());
+      if (isRoutine(code)) visit(code.body());
     }
   };
   visit(entry);
   return reached;
+}
+
+function isRoutine(callable: Callable): callable is Routine {
+  return "body" in callable;
 }
 
 function isList(code: Code): code is readonly Code[] {

@@ -11,6 +11,7 @@ export type Loop = Readonly<{ next: Label; exit: Label }>;
 
 const NO_RESULT = 0x40;
 const END = 0x0b;
+const [LOCAL_GET, LOCAL_SET] = [0x20, 0x21];
 
 /** The statements of one function, written in order. Control flow takes its bodies as callbacks. */
 export class Body {
@@ -32,14 +33,14 @@ export class Body {
   /** A variable that is 0 when the function starts, and is not reset when a loop comes round. */
   variable<K extends Kind>(kind: K): Variable<K> {
     const index = unsigned(this.kinds.push(kind) - 1);
-    const set = (value: OperandOf[K]): void => this.#emit(operandCode(kind, value), 0x21, index);
-    return Object.assign(valueOfKind(kind, [0x20, index]), { set });
+    const set = (value: OperandOf[K]): void => this.#emit(operandCode(kind, value), LOCAL_SET, index);
+    return Object.assign(valueOfKind(kind, [LOCAL_GET, index]), { set });
   }
 
   /** Computes a value here and now, into a new variable. */
   let<T extends WasmValue>(value: T): Variable<T["kind"]> {
     const variable = this.variable<T["kind"]>(value.kind);
-    variable.set(value as OperandOf[T["kind"]]);
+    this.#emit(value.code, LOCAL_SET, unsigned(this.kinds.length - 1));
     return variable;
   }
 
@@ -113,7 +114,7 @@ export class Body {
   call<P extends Kinds, R extends Kinds>(callee: Callable<P, R>, ...args: Operands<P>): Variables<R> {
     this.#emit(operands(callee.params, args), 0x10, callee);
     const results = callee.results.map((kind) => this.variable(kind));
-    for (let i = 1; i <= results.length; i++) this.#emit(0x21, unsigned(this.kinds.length - i));
+    for (let i = 1; i <= results.length; i++) this.#emit(LOCAL_SET, unsigned(this.kinds.length - i));
     return results as Variables<R>;
   }
 

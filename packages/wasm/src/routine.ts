@@ -16,13 +16,18 @@ export type JsResult<K extends Kinds> = K extends readonly []
     : JsValues<K>;
 export type JsFunction<P extends Kinds, R extends Kinds> = (...args: JsValues<P>) => JsResult<R>;
 
-type Signature<P extends Kinds, R extends Kinds> = Readonly<{ params: P; results: R }>;
+export interface Callable<P extends Kinds = Kinds, R extends Kinds = Kinds> {
+  readonly params: P;
+  readonly results: R;
+}
 
-export type Routine<P extends Kinds = Kinds, R extends Kinds = Kinds> = Signature<P, R> &
-  Readonly<{ body: () => Code }>;
-export type HostRoutine<P extends Kinds = Kinds, R extends Kinds = Kinds> = Signature<P, R> &
-  Readonly<{ run: (...args: never) => unknown }>;
-export type Callable<P extends Kinds = Kinds, R extends Kinds = Kinds> = Routine<P, R> | HostRoutine<P, R>;
+export interface Routine<P extends Kinds = Kinds, R extends Kinds = Kinds> extends Callable<P, R> {
+  readonly body: () => Code;
+}
+
+export interface HostRoutine<P extends Kinds = Kinds, R extends Kinds = Kinds> extends Callable<P, R> {
+  readonly run: (...args: never) => unknown;
+}
 
 export const TYPE_CODES: Readonly<Record<Kind, number>> = { i32: 0x7f, i64: 0x7e, f64: 0x7c, v128: 0x7b };
 

@@ -18,6 +18,11 @@ export type ErrorCode = keyof typeof CONDITIONS;
 /** UTF-16 offsets into the SQL text, end exclusive. */
 export type Span = Readonly<{ start: number; end: number }>;
 
+/** Where a span starts, counted from 1, and that line of the SQL text with carets beneath. */
+export type Position = Readonly<{ line: number; column: number; excerpt: string }>;
+
+type ErrorOptions = Readonly<{ span?: Span; position?: Position; cause?: unknown }>;
+
 /** An error as plain data: cloning an Error across threads drops its class and its fields. */
 export type Problem = Readonly<{ code: ErrorCode; detail: string; span?: Span; stack?: string }>;
 
@@ -28,13 +33,19 @@ export class TindraError extends Error {
   /** What went wrong and what to do about it, without the code or the position. */
   readonly detail: string;
   readonly span: Span | undefined;
+  readonly line: number | undefined;
+  readonly column: number | undefined;
 
-  constructor(code: ErrorCode, detail: string, options: Readonly<{ span?: Span; cause?: unknown }> = {}) {
-    super(`[${code}] ${detail}`, "cause" in options ? { cause: options.cause } : undefined);
+  constructor(code: ErrorCode, detail: string, options: ErrorOptions = {}) {
+    const { position } = options;
+    const where = position ? ` (line ${position.line}, column ${position.column})\n\n${position.excerpt}` : "";
+    super(`[${code}] ${detail}${where}`, "cause" in options ? { cause: options.cause } : undefined);
     this.code = code;
     this.sqlState = CONDITIONS[code];
     this.detail = detail;
     this.span = options.span;
+    this.line = position?.line;
+    this.column = position?.column;
   }
 }
 

@@ -54,12 +54,12 @@ function insertion(cursor: Cursor, outerTables: readonly CommonTable[]): Unplace
   cursor.refuse({ OVERWRITE: "INSERT OVERWRITE", IGNORE: "INSERT IGNORE" });
   cursor.expect("INTO");
   cursor.accept("TABLE");
-  const table = cursor.name("the name of a table");
+  const name = cursor.name("the name of a table");
   cursor.refuse({ PARTITION: "INSERT with PARTITION", "BY NAME": "INSERT BY NAME", REPLACE: "INSERT with REPLACE" });
   const columns = seesBracketedQuery(cursor) ? undefined : columnList(cursor);
   const query = withCommonTables(cursor, [...outerTables, ...commonTables(cursor)]);
   cursor.refuse({ "ON DUPLICATE": "ON DUPLICATE KEY UPDATE" });
-  return { kind: "insert", table, columns, query };
+  return { kind: "insert", table: { kind: "table", name, span: name.span }, columns, query };
 }
 
 function deletion(cursor: Cursor): Unplaced<Delete> {

@@ -4,7 +4,7 @@ import type { Query, TableName } from "./query.ts";
 
 export type QueryStatement = Node<"query", { query: Query }>;
 
-export type Insert = Node<"insert", { table: Name; columns?: readonly Identifier[]; query: Query }>;
+export type Insert = Node<"insert", { table: TableName; columns?: readonly Identifier[]; query: Query }>;
 
 export type Delete = Node<"delete", { table: TableName; where?: Expression }>;
 

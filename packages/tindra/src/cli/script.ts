@@ -1,0 +1,51 @@
+import { TindraError } from "@tindra/core";
+import { splitScript } from "@tindra/sql";
+import type { Session } from "../session/session.ts";
+import { Statement } from "../session/statement.ts";
+import { createFormatter } from "./formats.ts";
+import type { FormatName } from "./sql-flags.ts";
+
+/** The reader of our output has left, as `head` does. */
+export class ClosedOutput extends Error {}
+
+export type Summary = Readonly<{ rows?: number; changedRows?: number; seconds: number }>;
+
+type ScriptOptions = Readonly<{ format: FormatName; signal: AbortSignal; onDone?: (summary: Summary) => void }>;
+
+/** Runs the statements in order and prints their rows. It stops at the first error. */
+export function runScript(session: Session, script: string, options: ScriptOptions): Promise<void> {
+  return session.activity.run(async () => {
+    for (const { text, start } of splitScript(script).statements) {
+      const summary = await printResults(new Statement(session, () => ({ text, script, start })), options);
+      options.onDone?.(summary);
+    }
+  });
+}
+
+async function printResults(statement: Statement, { format, signal }: ScriptOptions): Promise<Summary> {
+  const started = performance.now();
+  const formatter = createFormatter(format);
+  let rows: number | undefined, changedRows: number | undefined;
+  for await (const result of statement.results(signal)) {
+    changedRows = result.changedRows;
+    if (result.columns.length === 0) continue;
+    rows = (rows ?? 0) + result.batch.rows;
+    await print(formatter.add(result));
+  }
+  if (rows !== undefined) await print(formatter.end());
+  return { rows, changedRows, seconds: (performance.now() - started) / 1000 };
+}
+
+// Each write's callback gets the error too; without a listener, the event would crash the process.
+process.stdout.on("error", () => {});
+
+/** Waits until the text is taken, so that a slow reader slows the query instead of filling the memory. */
+function print(text: string): Promise<void> {
+  return new Promise((resolve, reject) =>
+    process.stdout.write(text, (error?: NodeJS.ErrnoException | null) => {
+      if (!error) resolve();
+      else if (error.code === "EPIPE") reject(new ClosedOutput());
+      else reject(new TindraError("FAILED_WRITE_OUTPUT", `Cannot write the result: ${error.message}`));
+    }),
+  );
+}

@@ -1,0 +1,59 @@
+/** Wires the packages together: the store, the catalogs and the workers. */
+import { fileURLToPath } from "node:url";
+import type { Catalog, Settings } from "@tindra/core";
+import { Executor } from "@tindra/exec";
+import { sparkCatalog } from "@tindra/files";
+import { startStore } from "@tindra/store";
+import { TidbCatalog } from "@tindra/tidb";
+import type { EngineOptions, Storage } from "./options.ts";
+import { createTemporaryFolder, removeTemporaryFolder } from "./temporary-folder.ts";
+
+export type Engine = Readonly<{
+  executor: Executor;
+  /** A session starts in the first. */
+  catalogs: readonly Catalog[];
+  /** What a session starts with. */
+  settings: Settings;
+  close: () => Promise<void>;
+}>;
+
+type Cleanup = () => Promise<void> | void;
+
+/** The bundler puts the threads' entry points beside this code. */
+const bundled = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
+
+export async function startEngine({ storage, settings, threads, memoryLimit }: EngineOptions): Promise<Engine> {
+  const cleanups: Cleanup[] = [];
+  try {
+    const executor = new Executor({ threads, workerFile: bundled("worker.js") });
+    cleanups.push(() => executor.close());
+    const pd = await openStorage(storage, cleanups);
+    // The other half is left to running queries.
+    const tidb = new TidbCatalog({ pd, cacheBytes: memoryLimit / 2 });
+    cleanups.push(() => tidb.close());
+    if (storage.kind === "cluster") await tidb.connect();
+    return { executor, catalogs: [tidb, sparkCatalog], settings, close: () => unwind(cleanups) };
+  } catch (error) {
+    await unwind(cleanups);
+    throw error;
+  }
+}
+
+/** Gives the PD addresses. */
+async function openStorage(storage: Storage, cleanups: Cleanup[]): Promise<readonly string[]> {
+  if (storage.kind === "cluster") return storage.pd;
+  const dataDir = storage.kind === "folder" ? storage.dataDir : createTemporaryFolder();
+  if (storage.kind === "temporary") cleanups.push(() => removeTemporaryFolder(dataDir));
+  const store = await startStore({ dataDir, workerFile: bundled("store-worker.js") });
+  cleanups.push(() => store.close());
+  return [store.pd];
+}
+
+/** Last first, and every one even if another fails. */
+async function unwind(cleanups: Cleanup[]): Promise<void> {
+  try {
+    await cleanups.pop()?.();
+  } finally {
+    if (cleanups.length > 0) await unwind(cleanups);
+  }
+}

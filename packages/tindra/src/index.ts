@@ -1,0 +1,3 @@
+export { type ErrorCode, TindraError } from "@tindra/core";
+export type * from "./api.ts";
+export { connect } from "./connection.ts";

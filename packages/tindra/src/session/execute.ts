@@ -1,0 +1,33 @@
+import { type Batch, batchOf, type Write } from "@tindra/core";
+import { planStatement } from "@tindra/planner";
+import type { Syntax } from "@tindra/sql";
+import { NO_RESULT, type Result } from "../results/result.ts";
+import type { Scope } from "./scope.ts";
+
+export async function* runPlannable(statement: Syntax.Plannable, scope: Scope): AsyncGenerator<Result> {
+  const { settings, signal } = scope;
+  const { physical, output: columns, write } = await planStatement(statement, scope);
+  const batches = scope.engine.executor.run(physical, { settings, signal });
+  if (write) return yield { ...NO_RESULT, changedRows: await commit(write, batches, signal) };
+  let isEmpty = true;
+  for await (const batch of batches) {
+    isEmpty = false;
+    yield { columns, batch, settings };
+    signal.throwIfAborted();
+  }
+  const types = columns.map(({ type }) => type);
+  if (isEmpty) yield { columns, batch: batchOf([], types), settings };
+}
+
+async function commit(write: Write, batches: AsyncIterable<Batch>, signal: AbortSignal): Promise<number> {
+  try {
+    const result: Batch[] = [];
+    for await (const batch of batches) result.push(batch);
+    signal.throwIfAborted();
+    return await write.commit(result);
+  } catch (error) {
+    // The first failure is the one to report. What an abort cannot undo, the next reader rolls back.
+    await write.abort().catch(() => {});
+    throw error;
+  }
+}

@@ -1,0 +1,2 @@
+/** The entry point of the embedded store's threads. */
+import "@tindra/store/worker";

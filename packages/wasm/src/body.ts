@@ -1,7 +1,18 @@
 import { type Code, unsigned } from "./encoding.ts";
 import type { Callable, Kinds, Operands, Variables } from "./routine.ts";
-import { type F64, i32, type I32, type I64, type Kind, operandCode, type OperandOf, type V128 } from "./values.ts";
-import { type ValueOf, valueOfKind, type WasmValue } from "./values.ts";
+import {
+  type F64,
+  type I32,
+  i32,
+  type I64,
+  type Kind,
+  operandCode,
+  type OperandOf,
+  type V128,
+  type ValueOf,
+  valueOfKind,
+  type WasmValue,
+} from "./values.ts";
 
 export type Variable<K extends Kind> = ValueOf[K] & { set(value: OperandOf[K]): void };
 

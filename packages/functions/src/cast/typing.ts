@@ -1,0 +1,80 @@
+import {
+  type Cast,
+  type DataType,
+  type Expression,
+  fullWidth,
+  isDatetime,
+  isFloating,
+  isInteger,
+  isInterval,
+  isNumeric,
+  isVariableWidth,
+  literal,
+  sameType,
+  type Span,
+  TimeZone,
+  TindraError,
+  typeName,
+} from "@tindra/core";
+import { asDecimal, convertsImplicitly, isExactNumber } from "../typing/coercion.ts";
+import { convert } from "./convert.ts";
+
+type Options = Readonly<{ onFailure?: Cast["onFailure"]; span?: Span; column?: string }>;
+
+/** CAST and TRY_CAST, which refuse the pairs of types that ANSI mode does. */
+export function castExpression(input: Expression, type: DataType, options: Options = {}): Expression {
+  if (isCastAllowed(input.type, type)) return cast(input, type, options);
+  const detail = `Cannot cast ${typeName(input.type)} to ${typeName(type)}.`;
+  throw new TindraError("DATATYPE_MISMATCH.CAST_WITHOUT_SUGGESTION", detail, { span: options.span });
+}
+
+/** A conversion that the typing rules have already allowed. */
+export function coerce(input: Expression, type: DataType, span?: Span): Expression {
+  return cast(input, type, { span });
+}
+
+/** A value for a column. Beyond Spark, it takes text for any type, and booleans as 0 and 1, as TiDB's users expect. */
+export function assignTo(input: Expression, type: DataType, column: string, span?: Span): Expression {
+  const isBit = input.kind === "literal" && isInteger(input.type) && [0, 1].includes(Number(input.value));
+  const asBit = type.kind === "boolean" ? isBit : input.type.kind === "boolean" && isNumeric(type);
+  if (asBit || convertsImplicitly(input.type, type)) return cast(input, type, { span, column });
+  const detail = `Cannot write ${typeName(input.type)} to the ${typeName(type)} column \`${column}\`. Add a CAST.`;
+  throw new TindraError("INCOMPATIBLE_DATA_FOR_TABLE.CANNOT_SAFELY_CAST", detail, { span });
+}
+
+function cast(input: Expression, type: DataType, { onFailure = "error", span, column }: Options): Expression {
+  if (sameType(input.type, type)) return input;
+  if (input.kind === "literal" && input.value === null) return literal(null, type);
+  // A literal is converted at once where neither the zone nor an error can matter, so that plans show plain values.
+  if (
+    input.kind === "literal" &&
+    input.value !== null &&
+    input.type.kind !== "timestamp" &&
+    type.kind !== "timestamp"
+  ) {
+    const value = convert(input.value, input.type, type, TimeZone.find("UTC")!);
+    if (value !== undefined) return literal(value, type);
+  }
+  return { kind: "cast", args: [input], type, onFailure, span, column };
+}
+
+function isCastAllowed(from: DataType, to: DataType): boolean {
+  if (to.kind === "void") return from.kind === "void";
+  if (convertsImplicitly(from, to)) return true;
+  const between = (a: DataType, b: DataType): boolean =>
+    (isNumeric(a) && (b.kind === "boolean" || b.kind === "timestamp")) || (isExactNumber(a) && isInterval(b));
+  return between(from, to) || between(to, from);
+}
+
+/** Whether every value of one type converts to the other. */
+export function alwaysConverts(from: DataType, to: DataType): boolean {
+  if (from.kind === "void" || isVariableWidth(to)) return true;
+  if (isInteger(from) && isInteger(to)) return fullWidth(from) <= fullWidth(to);
+  if (isExactNumber(from) && to.kind === "decimal") {
+    const { precision, scale } = asDecimal(from);
+    return precision - scale + (scale > to.scale ? 1 : 0) <= to.precision - to.scale;
+  }
+  if (isDatetime(from)) return to.kind === "date";
+  if (from.kind === "boolean") return to.kind !== "decimal" || to.precision > to.scale;
+  return isNumeric(from) && (isFloating(to) || to.kind === "boolean");
+}

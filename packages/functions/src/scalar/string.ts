@@ -1,0 +1,234 @@
+import { BINARY, type Expression, INT, literal, STRING } from "@tindra/core";
+import { type Body, copyBytes, i32, type I32, i64, load, routine, select } from "@tindra/wasm";
+import { bytesDatum, type BytesDatum, narrowDatum, type NarrowDatum } from "../compile/datum.ts";
+import type { Evaluation, ScalarFunction } from "../definition.ts";
+import { type Invocation, signature } from "../typing/invocation.ts";
+import { matchedStrings } from "./like.ts";
+
+const MAX_INT = 2 ** 31 - 1;
+/** A longer string would not leave room for itself in a task's memory. */
+const MAX_STRING_BYTES = 256 << 20;
+
+function startsCharacter(address: I32): I32 {
+  return load.i8(address).ge(-0x40);
+}
+
+const countCharacters = routine(["i32", "i32"], ["i32"], (fn, text, length) => {
+  const count = fn.let(i32(0));
+  fn.for(0, length, (at) => count.set(count.add(startsCharacter(text.add(at)))));
+  fn.return(count);
+});
+
+/** The bytes that the first characters take, or all the bytes if there are fewer characters. */
+const bytesOfCharacters = routine(["i32", "i32", "i32"], ["i32"], (fn, text, length, characters) => {
+  fn.if(characters.geU(length), () => fn.return(length));
+  fn.for(0, length, (at) => {
+    characters.set(characters.sub(startsCharacter(text.add(at))));
+    fn.if(characters.lt(0), () => fn.return(at));
+  });
+  fn.return(length);
+});
+
+function characterCount(fn: Body, { type, address, length }: BytesDatum): I32 {
+  return type.kind === "binary" ? length : fn.call(countCharacters, address, length)[0];
+}
+
+function textArgument(call: Invocation, index: number): Expression {
+  return call.argAs(index, call.arg(index).type.kind === "binary" ? BINARY : STRING);
+}
+
+const substring: ScalarFunction = {
+  name: "substring",
+  aliases: ["substr"],
+  arity: [2, 3],
+  summary: "The characters from a position, which counts from 1, or from the end if negative, up to a length.",
+  examples: {
+    "substring('añob', 2, 2)": "ño",
+    "substr('Tindra', -3)": "dra",
+    "substring('abc', -5, 3)": "a",
+    "substr('abc', 0, 1)": "a",
+  },
+  resolve(call) {
+    const text = textArgument(call, 0);
+    return call.gives(text.type, [
+      text,
+      call.argAs(1, INT),
+      call.args.length > 2 ? call.argAs(2, INT) : literal(MAX_INT, INT),
+    ]);
+  },
+  compile({ fn, type }, text: BytesDatum, position: NarrowDatum, length: NarrowDatum) {
+    const first = fn.let(position.value.sub(position.value.gt(0).toI64U()));
+    fn.if(first.lt(0), () => first.set(first.add(characterCount(fn, text).toI64U())));
+    const skipped = fn.let(select(first.lt(0), i64(0), first));
+    const taken = fn.let(first.add(length.value).sub(skipped));
+    const bytesOf = (address: I32, bytes: I32, characters: I32): I32 =>
+      type.kind === "binary"
+        ? fn.let(select(characters.ltU(bytes), characters, bytes))
+        : fn.call(bytesOfCharacters, address, bytes, characters)[0];
+    const start = bytesOf(text.address, text.length, skipped.toI32());
+    const address = text.address.add(start);
+    return bytesDatum(
+      fn,
+      address,
+      bytesOf(address, text.length.sub(start), select(taken.lt(0), i64(0), taken).toI32()),
+      type,
+    );
+  },
+};
+
+const concat: ScalarFunction = {
+  name: "concat",
+  aliases: ["||"],
+  arity: [0, Infinity],
+  summary: "The arguments joined together; NULL if any is NULL.",
+  examples: { "concat('a', 1, 'b')": "a1b", "'a' || NULL": null },
+  resolve(call) {
+    if (call.args.length === 0) return literal("", STRING);
+    const args = call.args.every(({ type }) => type.kind === "binary") ? call.args : call.strings();
+    return call.gives(args[0]!.type, args);
+  },
+  evaluate: (_, call) => tooLong(call),
+  compile(site, ...parts: BytesDatum[]) {
+    const { fn } = site;
+    const total = fn.let(parts.reduce((sum, { length }) => sum.add(length.toI64U()), i64(0)));
+    site.bailIf(total.gt(MAX_STRING_BYTES));
+    const result = bytesDatum(fn, site.allocate(total.toI32()), total.toI32(), site.type);
+    const end = fn.let(result.address);
+    for (const { address, length } of parts) {
+      copyBytes(fn, end, address, length);
+      end.set(end.add(length));
+    }
+    return result;
+  },
+};
+
+function tooLong(call: Evaluation): never {
+  return call.fail("UNABLE_TO_ACQUIRE_MEMORY", `A string can have at most ${MAX_STRING_BYTES} bytes.`);
+}
+
+function trimming(name: string, sides: Readonly<{ start: boolean; end: boolean }>, example: string): ScalarFunction {
+  return {
+    name,
+    arity: [1, 2],
+    summary: "The last argument without its outer spaces, or without the characters of the first argument.",
+    examples: { [`concat('<', ${name}(' a '), '>')`]: example },
+    resolve(call) {
+      const args = call.args.length > 1 ? matchedStrings(call) : [literal(" ", STRING), call.argAs(0, STRING)];
+      return call.gives(args[1]!.type, args);
+    },
+    evaluate([trimmed, text]) {
+      const [unwanted, characters] = [new Set(trimmed as string), [...(text as string)]];
+      const isKept = (character: string): boolean => !unwanted.has(character);
+      if (!characters.some(isKept)) return "";
+      return characters
+        .slice(
+          sides.start ? characters.findIndex(isKept) : 0,
+          sides.end ? characters.findLastIndex(isKept) + 1 : undefined,
+        )
+        .join("");
+    },
+  };
+}
+
+function measure(
+  name: string,
+  aliases: string[],
+  summary: string,
+  example: string,
+  of: (fn: Body, text: BytesDatum) => I32,
+): ScalarFunction {
+  return {
+    name,
+    aliases,
+    arity: [1, 1],
+    summary,
+    examples: { [`${name}('a𝄞 ')`]: example },
+    resolve: (call) => call.gives(INT, [textArgument(call, 0)]),
+    compile: ({ fn }, text: BytesDatum) => narrowDatum(fn, of(fn, text).toI64U(), INT),
+  };
+}
+
+export const STRINGS: readonly ScalarFunction[] = [
+  substring,
+  concat,
+  measure(
+    "length",
+    ["char_length", "character_length", "len"],
+    "The number of code points, or of bytes for BINARY.",
+    "3",
+    characterCount,
+  ),
+  measure("octet_length", [], "The number of bytes.", "6", (_, text) => text.length),
+  trimming("trim", { start: true, end: true }, "<a>"),
+  trimming("ltrim", { start: true, end: false }, "<a >"),
+  trimming("rtrim", { start: false, end: true }, "< a>"),
+  {
+    name: "upper",
+    aliases: ["ucase"],
+    arity: [1, 1],
+    summary: "The text in upper case.",
+    examples: { "upper('straße')": "STRASSE" },
+    resolve: signature([STRING]),
+    evaluate: ([text]) => (text as string).toUpperCase(),
+  },
+  {
+    name: "lower",
+    aliases: ["lcase"],
+    arity: [1, 1],
+    summary: "The text in lower case.",
+    examples: { "lower('ÅS')": "ås" },
+    resolve: signature([STRING]),
+    evaluate: ([text]) => (text as string).toLowerCase(),
+  },
+  {
+    name: "left",
+    arity: [2, 2],
+    summary: "The first characters.",
+    examples: { "left('Tindra', 2)": "Ti" },
+    resolve: (call) => call.apply("substring", call.arg(0), literal(1, INT), call.arg(1)),
+  },
+  {
+    name: "right",
+    arity: [2, 2],
+    summary: "The last characters.",
+    examples: { "right('Tindra', 2)": "ra", "right('Tindra', -1)": "" },
+    resolve: signature([STRING, INT]),
+    evaluate: ([text, count]) =>
+      (count as number) > 0 ? [...(text as string)].slice(-(count as number)).join("") : "",
+  },
+  {
+    name: "instr",
+    arity: [2, 2],
+    summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
+    examples: { "instr('a𝄞b', 'b')": "3" },
+    resolve: (call) => call.gives(INT, matchedStrings(call)),
+    evaluate([text, part]) {
+      const at = (text as string).indexOf(part as string);
+      return at < 0 ? 0 : [...(text as string).slice(0, at)].length + 1;
+    },
+  },
+  {
+    name: "replace",
+    arity: [2, 3],
+    summary: "The text with each occurrence of the second string replaced by the third, or removed.",
+    examples: { "replace('a-b-c', '-', '$&')": "a$&b$&c", "replace('abc', 'b')": "ac" },
+    resolve(call) {
+      const args = matchedStrings(call);
+      return call.gives(args[0]!.type, args);
+    },
+    evaluate: ([text, old, replacement = ""]) =>
+      old === "" ? text! : (text as string).split(old as string).join(replacement as string),
+  },
+  {
+    name: "repeat",
+    arity: [2, 2],
+    summary: "The text a number of times over.",
+    examples: { "repeat('ab', 2)": "abab" },
+    canFail: true,
+    resolve: signature([STRING, INT]),
+    evaluate([text, count], call) {
+      if (Buffer.byteLength(text as string) * (count as number) > MAX_STRING_BYTES) tooLong(call);
+      return (text as string).repeat(Math.max(0, count as number));
+    },
+  },
+];

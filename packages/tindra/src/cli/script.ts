@@ -5,9 +5,6 @@ import { Statement } from "../session/statement.ts";
 import { createFormatter } from "./formats.ts";
 import type { FormatName } from "./sql-flags.ts";
 
-/** The reader of our output has left, as `head` does. */
-export class ClosedOutput extends Error {}
-
 export type Summary = Readonly<{ rows?: number; changedRows?: number; seconds: number }>;
 
 type ScriptOptions = Readonly<{ format: FormatName; signal: AbortSignal; onDone?: (summary: Summary) => void }>;
@@ -30,7 +27,7 @@ async function printResults(statement: Statement, { format, signal }: ScriptOpti
     changedRows = result.changedRows;
     if (result.columns.length === 0) continue;
     rows = (rows ?? 0) + result.batch.rows;
-    await print(formatter.add(result));
+    if (!(await print(formatter.add(result)))) break;
   }
   if (rows !== undefined) await print(formatter.end());
   return { rows, changedRows, seconds: (performance.now() - started) / 1000 };
@@ -39,12 +36,14 @@ async function printResults(statement: Statement, { format, signal }: ScriptOpti
 // Each write's callback gets the error too; without a listener, the event would crash the process.
 process.stdout.on("error", () => {});
 
-/** Waits until the text is taken, so that a slow reader slows the query instead of filling the memory. */
-function print(text: string): Promise<void> {
+/**
+ * Waits until the text is taken, so that a slow reader slows the query instead of filling the memory. Gives false if the
+ * reader has left, as `head` does.
+ */
+function print(text: string): Promise<boolean> {
   return new Promise((resolve, reject) =>
     process.stdout.write(text, (error?: NodeJS.ErrnoException | null) => {
-      if (!error) resolve();
-      else if (error.code === "EPIPE") reject(new ClosedOutput());
+      if (!error || error.code === "EPIPE") resolve(!error);
       else reject(new TindraError("FAILED_WRITE_OUTPUT", `Cannot write the result: ${error.message}`));
     }),
   );

@@ -4,7 +4,7 @@ import { buffer } from "node:stream/consumers";
 import { TindraError } from "@tindra/core";
 import { Session } from "../session/session.ts";
 import { report } from "./report.ts";
-import { ClosedOutput, runScript } from "./script.ts";
+import { runScript } from "./script.ts";
 import { runShell } from "./shell.ts";
 import { parseSqlFlags, SQL_HELP, type SqlFlags } from "./sql-flags.ts";
 
@@ -25,7 +25,7 @@ export async function sqlCommand(args: readonly string[]): Promise<number> {
     else await runScript(session, script, { format: flags.format, signal: stop });
   } catch (error) {
     const isStop = stop.aborted && error instanceof TindraError && error.code === "OPERATION_CANCELED";
-    if (!isStop && !(error instanceof ClosedOutput)) throw error;
+    if (!isStop) throw error;
   } finally {
     await session.close();
   }

@@ -46,12 +46,15 @@ export const keyDatum = memoize((kind: Codec["datum"]) =>
 
 export const trimSpaces = cellKernel(({ fn, cell }) => withoutTrailingSpaces(fn, cell));
 
-/** What a key loses of a `_bin` string. */
+/** What a key loses of a `_bin` string. TiDB writes 0 for NULL. */
 export const countSpaces = memoize((sign: Sign) =>
-  cellKernel(({ fn, cell, output }) => {
-    const spaces = cell.end.sub(withoutTrailingSpaces(fn, cell).end);
-    output.skip(writeWord(fn, fn.let(spaces.toI64U()), output.at, sign));
-  }),
+  cellKernel(
+    ({ fn, cell, output }) => {
+      const spaces = cell.end.sub(withoutTrailingSpaces(fn, cell).end);
+      output.skip(writeWord(fn, fn.let(spaces.toI64U()), output.at, sign));
+    },
+    ({ output }) => output.byte(0),
+  ),
 );
 
 export const integerHandle = memoize((sign: Sign) =>

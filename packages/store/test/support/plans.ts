@@ -1,0 +1,73 @@
+/** Builds coprocessor requests and reads their answers. */
+import { BINARY, columnOf, rowsOf } from "@tindra/core";
+import { ChunkDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
+import { comparableInt, recordRange } from "@tindra/tidb-codec";
+import { tipb } from "@tindra/tikv/proto";
+
+export const { ExprType, ExecType, ScalarFuncSig } = tipb;
+
+export function pairsOf(pairs) {
+  const column = (field) =>
+    columnOf(
+      pairs.map((pair) => pair[field]),
+      BINARY,
+    );
+  return { count: pairs.length, keys: column("key"), values: column("value") };
+}
+
+export const valuesOf = (batch, columns) =>
+  rowsOf(
+    batch,
+    columns.map((column) => dataTypeOf(column, true)),
+  );
+
+export const wireType = (type) => ({ ...type, collate: collationId(type.collation, true) });
+
+export function tableScan(table, columns = table.columns) {
+  const isHandle = (column) => table.handle !== "common" && handleColumns(table).includes(column);
+  const idsOf = (parts = []) => parts.map(({ offset }) => BigInt(table.columns[offset].id));
+  const parts = clusteredIndex(table)?.parts;
+  const tblScan = {
+    tableId: BigInt(table.id),
+    columns: columns.map((column) => ({
+      ...column.type,
+      columnId: BigInt(column.id),
+      columnLen: column.type.flen,
+      collation: collationId(column.type.collation, true),
+      pkHandle: isHandle(column),
+    })),
+    primaryColumnIds: idsOf(parts),
+    primaryPrefixColumnIds: idsOf(parts?.filter(({ prefixLength }) => prefixLength)),
+  };
+  return { tp: ExecType.TypeTableScan, tblScan };
+}
+
+export function columnRef({ offset, type }) {
+  return { tp: ExprType.ColumnRef, val: comparableInt(BigInt(offset)), fieldType: wireType(type) };
+}
+
+export function dagRequest(executors, output, startTs, ranges) {
+  const outputOffsets = output.map((_, index) => index);
+  const dag = { executors, outputOffsets, timeZoneOffset: 0n, flags: 354n, encodeType: tipb.EncodeType.TypeChunk };
+  return { tp: 103n, data: tipb.DAGRequest.encode(dag), startTs, ranges };
+}
+
+export function resultRows(reply, output) {
+  const { error, chunks } = tipb.SelectResponse.decode(reply.data);
+  const failure = reply.regionError?.message || reply.otherError || error?.msg || (reply.locked && "locked");
+  if (failure) throw new Error(failure);
+  const decoder = new ChunkDecoder(output);
+  const rows = valuesOf(decoder.decode(chunks.map(({ rowsData }) => rowsData)), output);
+  decoder.release();
+  return rows;
+}
+
+/** Runs a plan over a whole table. `output` describes every column that its last executor gives. */
+export async function runPlan(client, table, executors, output) {
+  const startTs = await client.timestamp();
+  const replies = [];
+  for await (const { call, range } of client.regions(recordRange(table.id))) {
+    replies.push(await call("Coprocessor", dagRequest(executors, output, startTs, [range])));
+  }
+  return replies.flatMap((reply) => resultRows(reply, output));
+}

@@ -28,6 +28,8 @@ describe.each([0, FILLER])("after %i plain records", (count) => {
     ["CR alone", "\r1,a\r\r", {}, "a"],
     ["a comment", "# a, b, c\n1,#a\n", { comment: "#" }, "#a"],
     ["spaces, which only strings keep", " 1 , a \n", {}, " a "],
+    ["spaces before a value", '1,  " a,b" \n', { ignoreLeadingWhiteSpace: "true" }, " a,b"],
+    ["spaces after a value", "1\t a \n", { sep: "\t", ignoreTrailingWhiteSpace: "true" }, " a"],
     ["a tab", "1\ta,b\n", { sep: "\t" }, "a,b"],
     ["a long separator", "1||a|b\n", { sep: "||" }, "a|b"],
     ["a separator outside ASCII", "1§a°\n", { sep: "§" }, "a°"],

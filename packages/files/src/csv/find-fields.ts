@@ -1,14 +1,12 @@
 /** The kernel that finds the fields of plain records. */
 import { type Body, i32, type I32, load, routine, sameBytes, select, type V128, type Variable } from "@tindra/wasm";
-import { CR, LF } from "./text.ts";
+import { CR, LF, SPACE } from "./bytes.ts";
 
 /** A field is its address and its length, two i32s. The address is 0 when the field is empty and has no quotes. */
 export const FIELD_BYTES = 8;
 
 /** The byte offsets of the i32s in which the kernel is told of the dialect. */
 export const SYNTAX = { separator: 0, separatorLength: 4, quote: 8, escape: 12, comment: 16, bytes: 20 } as const;
-
-const SPACE = 0x20;
 
 /** Moves `at` to the first byte that is a line break or one of `stops`. */
 function scanTo(fn: Body, at: Variable<"i32">, stops: readonly V128[]): void {

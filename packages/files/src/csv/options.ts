@@ -1,8 +1,6 @@
 import { TindraError } from "@tindra/core";
 import type { OptionSet } from "../options.ts";
-
-/** A byte that never occurs in UTF-8, and so stands for a special character that is switched off. */
-export const NO_BYTE = 0xff;
+import { DOUBLE_QUOTE, NO_BYTE } from "./bytes.ts";
 
 /** How a file is written. What is undefined was left open by the user, and the reader checks for signs of trouble. */
 export type Dialect = Readonly<{
@@ -16,6 +14,9 @@ export type Dialect = Readonly<{
   nullValue: string;
   encoding: string | undefined;
   multiLine: boolean;
+  /** Whether spaces and tabs outside quotes are dropped from the start of a field, and from its end. */
+  trimsStart: boolean;
+  trimsEnd: boolean;
 }>;
 
 const ONE_CHARACTER = { pattern: /^[^\r\n\u0080-\uffff]?$/, accepted: "one ASCII character, or '' for none" };
@@ -30,7 +31,7 @@ export function parseCsvOptions(options: OptionSet): Dialect {
   const header = options.boolean("header");
   // Spark reads a backslash and a `t` as a tab, for those who pass the option through a second layer of quoting.
   const separator = Buffer.from(options.text(["sep", "delimiter"], SEPARATOR)?.replaceAll("\\t", "\t") ?? ",");
-  const quote = character("quote") ?? 0x22;
+  const quote = character("quote") ?? DOUBLE_QUOTE;
   const escape = character("escape");
   if (separator.includes(quote)) throw new TindraError("INVALID_OPTIONS", "The separator cannot contain the quote.");
   // These two change nothing: the columns are always listed, and there is one mode.
@@ -46,6 +47,8 @@ export function parseCsvOptions(options: OptionSet): Dialect {
     nullValue: options.text("nullValue") ?? "",
     encoding: knownEncoding(options.text(["encoding", "charset"])),
     multiLine: options.boolean("multiLine") ?? false,
+    trimsStart: options.boolean("ignoreLeadingWhiteSpace") ?? false,
+    trimsEnd: options.boolean("ignoreTrailingWhiteSpace") ?? false,
   };
 }
 

@@ -6,9 +6,8 @@
  * is well formed wins. If both are and they differ, as for "\\host", nothing can tell which was meant.
  */
 import type { Dialect } from "./options.ts";
-import { isLineBreak } from "./text.ts";
-
-export const BACKSLASH = 0x5c;
+import { BACKSLASH, isLineBreak, SPACE, TAB } from "./bytes.ts";
+import { quoted } from "./fault.ts";
 
 export type RecordReading =
   /** A field is undefined when it is empty and has no quotes. */
@@ -38,21 +37,25 @@ export function parseRecord(text: Buffer, shape: RecordShape, isLast: boolean): 
 }
 
 function readWith(escape: number, text: Buffer, { dialect, columns }: RecordShape): RecordReading {
-  const { separator, quote, multiLine } = dialect;
+  const { separator, quote, multiLine, trimsStart, trimsEnd } = dialect;
   const endsField = (at: number): boolean =>
     isLineBreak(text[at]) || (text[at] === separator[0] && separator.every((byte, i) => text[at + i] === byte));
+  const isBlank = (at: number): boolean => (text[at] === SPACE || text[at] === TAB) && !endsField(at);
   const fields: (Buffer | undefined)[] = [];
   for (let at = 0; ; at += separator.length) {
+    while (trimsStart && isBlank(at)) at++;
     const [start, column] = [at, fields.length];
     if (text[at] === quote) {
       const { pieces, end } = readQuoted(text, start, escape, dialect);
       if (text[end] !== quote) return multiLine ? { kind: "unfinished", column } : openAtLineEnd(column);
-      at = end + 1;
+      for (at = end + 1; isBlank(at);) at++;
       if (!endsField(at)) return textAfterQuote(column, text.subarray(at, at + 1).toString());
       fields.push(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
     } else {
       while (!endsField(at)) at++;
-      fields.push(at > start ? text.subarray(start, at) : undefined);
+      let end = at;
+      while (trimsEnd && end > start && isBlank(end - 1)) end--;
+      fields.push(end > start ? text.subarray(start, end) : undefined);
     }
     if (!isLineBreak(text[at])) continue;
     return fields.length === columns ? { kind: "record", fields, end: at } : wrongCount(fields, columns);
@@ -93,9 +96,11 @@ function textAfterQuote(column: number, next: string): RecordReading {
 
 function wrongCount(fields: readonly (Buffer | undefined)[], columns: number): RecordReading {
   const advice =
-    fields.length < columns ? separatorAdvice(fields.join("")) : "Put quotes around a value that holds the separator.";
+    (fields.length < columns && separatorAdvice(fields.join(""))) ||
+    "The view must list the file's columns, every line must have them all, and a value with a separator needs quotes.";
   const found = `${fields.length} ${fields.length === 1 ? "field" : "fields"}`;
-  return { kind: "malformed", reason: `The record has ${found}, and the view has ${columns}. ${advice ?? ""}`.trim() };
+  const reason = `The record has ${found}, and the view has ${columns}. It starts with ${quoted(String(fields[0] ?? ""))}.`;
+  return { kind: "malformed", reason: `${reason} ${advice}` };
 }
 
 function separatorAdvice(text: string): string | undefined {

@@ -1,10 +1,10 @@
 import type { Workspace } from "@tindra/wasm";
+import { BACKSLASH, isLineBreak, SPACE } from "./bytes.ts";
 import { Fault } from "./fault.ts";
 import { FIELD_BYTES, findFields, SYNTAX } from "./find-fields.ts";
 import { CHECKED_RECORDS, headerProblem } from "./header.ts";
 import type { CsvSpec } from "./job.ts";
-import { BACKSLASH, parseRecord } from "./record.ts";
-import { isLineBreak } from "./text.ts";
+import { parseRecord } from "./record.ts";
 import type { TextWindow } from "./window.ts";
 
 export const BATCH_ROWS = 2048;
@@ -40,9 +40,11 @@ export class Records {
   /** The number of rows that were found: 0 when the window has no more whole records. */
   next(): number {
     const window = this.#window;
+    const { trimsStart, trimsEnd } = this.#spec.dialect;
     let rows = 0;
     for (;;) {
-      const maxRows = this.#checked < CHECKED_RECORDS ? 0 : BATCH_ROWS;
+      // With no room for rows, the kernel leaves every record.
+      const maxRows = this.#checked < CHECKED_RECORDS || trimsStart || trimsEnd ? 0 : BATCH_ROWS;
       [window.position, rows] = this.#findFields(window.position, window.limit, rows, maxRows);
       if (rows === BATCH_ROWS || window.position === window.limit) return rows;
       const added = this.#skipLine() ? 0 : this.#readRecord(rows);
@@ -77,7 +79,7 @@ export class Records {
     const { bytes } = this.#workspace;
     let at = this.#window.position;
     const isComment = bytes[at] === this.#spec.dialect.comment;
-    while (isComment ? !isLineBreak(bytes[at]) : bytes[at] === 0x20) at++;
+    while (isComment ? !isLineBreak(bytes[at]) : bytes[at] === SPACE) at++;
     if (!isLineBreak(bytes[at])) return false;
     this.#window.position = at + 1;
     return true;

@@ -2,16 +2,11 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { TindraError } from "@tindra/core";
 import { readFailure } from "../paths.ts";
+import { CR, isLineBreak, LF } from "./bytes.ts";
 import type { CsvSplit, TextFile } from "./job.ts";
-
-export const [LF, CR] = [0x0a, 0x0d];
 
 const CHUNK_BYTES = 1 << 19;
 const SEEK_BYTES = 1 << 12;
-
-export function isLineBreak(byte: number | undefined): boolean {
-  return byte === LF || byte === CR;
-}
 
 /** Each chunk is lent, and may end anywhere. */
 export function* textChunks({ file, start, end }: CsvSplit): Generator<Uint8Array> {

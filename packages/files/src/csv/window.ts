@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import type { Workspace } from "@tindra/wasm";
 import { Fault } from "./fault.ts";
-import { isLineBreak, LF } from "./text.ts";
+import { isLineBreak, LF } from "./bytes.ts";
 
 const MAX_RECORD_MIB = 128;
 

@@ -48,7 +48,8 @@ function readWith(escape: number, text: Buffer, { dialect, columns }: RecordShap
     if (text[at] === quote) {
       const { pieces, end } = readQuoted(text, start, escape, dialect);
       if (text[end] !== quote) return multiLine ? { kind: "unfinished", column } : openAtLineEnd(column);
-      for (at = end + 1; isBlank(at);) at++;
+      at = end + 1;
+      while (trimsEnd ? isBlank(at) : text[at] === SPACE && !endsField(at)) at++;
       if (!endsField(at)) return textAfterQuote(column, text.subarray(at, at + 1).toString());
       fields.push(pieces.length === 1 ? pieces[0] : Buffer.concat(pieces));
     } else {

@@ -13,6 +13,12 @@ export function parse(text: string, parameters: Parameters = []): Statement {
   const terminated = cursor.sees(";");
   while (cursor.accept(";"));
   if (cursor.peek().kind !== "end") cursor.fail(terminated ? "one statement at a time" : undefined);
+  if ("length" in parameters && cursor.positionalsRead < parameters.length) {
+    const detail =
+      `There are ${parameters.length} values for ${cursor.positionalsRead} parameters. ` +
+      "A parameter cannot stand inside quotes or a comment.";
+    throw new TindraError("INVALID_SQL_ARG", detail);
+  }
   checkHeight(parsed);
   return parsed;
 }

@@ -109,14 +109,8 @@ function membershipTest(cursor: Cursor, value: Expression, span: () => Span): Ex
     case "LIKE":
     case "ILIKE": {
       cursor.refuse(QUANTIFIERS);
-      const sides = [value, valueExpression(cursor)];
-      const lower = (side: Expression): Expression => ({
-        kind: "function",
-        name: "lower",
-        args: [side],
-        span: side.span,
-      });
-      return operation("like", [...(word === "LIKE" ? sides : sides.map(lower)), escapeCharacter(cursor)], span());
+      const args = [value, valueExpression(cursor), escapeCharacter(cursor)];
+      return operation(word === "LIKE" ? "like" : "ilike", args, span());
     }
     default:
       return { kind: "function", name: "rlike", args: [value, valueExpression(cursor)], span: span() };

@@ -25,11 +25,11 @@ export type ColumnName = Node<"column", { parts: readonly string[] }>;
 export type Star = Node<"star", { qualifier: readonly string[]; except: readonly Name[] }>;
 
 export type OperatorName =
-  | ("and" | "or" | "not" | "isnull" | "isnotnull" | "in" | "between" | "like")
+  | ("and" | "or" | "not" | "isnull" | "isnotnull" | "in" | "between" | "like" | "ilike")
   | ("=" | "!=" | "<" | "<=" | ">" | ">=" | "<=>")
   | ("+" | "-" | "*" | "/" | "%" | "div" | "negative" | "positive" | "||" | "&" | "|" | "^" | "~");
 
-/** `and`, `or` and `in` take any number of arguments. `like` takes the escape character last. */
+/** `and`, `or` and `in` take any number of arguments. `like` and `ilike` take the escape character last. */
 export type Operation = Node<"operation", { operator: OperatorName; args: readonly Expression[] }>;
 
 /** The name is in lower case. Forms with keywords, such as `TRIM(LEADING ...)`, arrive as plain calls. */

@@ -1,0 +1,44 @@
+import type { Expression } from "@tindra/core";
+import type { Syntax } from "@tindra/sql";
+import type { PlanningContext, QueryView } from "../context.ts";
+import type { AggregateCollector } from "./aggregate-collector.ts";
+import type { Sources } from "./load.ts";
+import { type Column, findColumn, type Relation } from "./scope.ts";
+
+/** What a query can see besides its own FROM. */
+export type Environment = Readonly<{
+  context: PlanningContext;
+  sources: Sources;
+  /** Each view of the statement is analyzed once. */
+  views: Map<QueryView, Relation>;
+  commonTables: ReadonlyMap<string, Relation>;
+  /** The clause that holds this query, if it is a subquery. */
+  outer?: Clause;
+}>;
+
+export type Lookup = (name: Syntax.Name) => Expression | undefined;
+
+/** What an expression can see, and whether it may aggregate. */
+export type Clause = Readonly<{
+  /** For messages: "WHERE". */
+  name: string;
+  environment: Environment;
+  /** The columns of FROM. */
+  input: readonly Column[];
+  /** Finds a name among the input and the aliases, in the order that the clause prefers them. */
+  lookup: Lookup;
+  /** Names that `lookup` knows besides the input's, to suggest. */
+  aliases?: () => readonly string[];
+  aggregation?: Readonly<{ collector: AggregateCollector; lookup: Lookup }>;
+}>;
+
+/** A clause that sees the input's columns and cannot aggregate. */
+export function plainClause(name: string, input: readonly Column[], environment: Environment): Clause {
+  return { name, environment, input, lookup: (reference) => findColumn(input, reference)?.attribute };
+}
+
+/** The clause and those around it, from the inside out. */
+export function enclosingClauses(clause: Clause): Clause[] {
+  const { outer } = clause.environment;
+  return outer ? [clause, ...enclosingClauses(outer)] : [clause];
+}

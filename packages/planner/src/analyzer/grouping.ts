@@ -1,0 +1,50 @@
+import { type Expression, type LogicalPlan, type Named, type Span, TindraError } from "@tindra/core";
+import type { Syntax } from "@tindra/sql";
+import { uniqueBy } from "../collections.ts";
+import { computed, named } from "../logical/build.ts";
+import { columnsRead, idsOf, outputIds, readsOnly } from "../logical/columns.ts";
+import { keyOf, reuse } from "../logical/expressions.ts";
+import type { AggregateCollector } from "./aggregate-collector.ts";
+import type { Clause } from "./environment.ts";
+import { resolve } from "./expression.ts";
+import { quoted } from "./names.ts";
+import { atOrdinal } from "./ordering.ts";
+import type { SelectList } from "./select-list.ts";
+
+export function resolveKeys(
+  groupBy: NonNullable<Syntax.Select["groupBy"]>,
+  list: SelectList,
+  collector: AggregateCollector,
+  base: Clause,
+): Named[] {
+  const lookup: Clause["lookup"] = (name) => base.lookup(name) ?? list.itemNamed(name)?.expression;
+  const resolveKey = (node: Syntax.Expression): Expression => {
+    const item = atOrdinal(node, list.items, "GROUP");
+    const key = item?.expression ?? resolve(node, { ...base, name: "GROUP BY", lookup, aliases: () => list.aliases() });
+    if (!collector.isReadBy(key)) return key;
+    const code = item ? "GROUP_BY_POS_AGGREGATE" : "GROUP_BY_AGGREGATE";
+    throw new TindraError(code, "This stands for an aggregate, which cannot be a key of GROUP BY.", {
+      span: node.span,
+    });
+  };
+  const keys =
+    groupBy === "all"
+      ? list.items.map(({ expression }) => expression).filter((expression) => !collector.isReadBy(expression))
+      : groupBy.map(resolveKey);
+  const names = new Map(list.items.map(({ expression, name }) => [keyOf(expression), name]));
+  const inputIds = idsOf(base.input.map(({ attribute }) => attribute));
+  return uniqueBy(keys, keyOf).map((key) =>
+    (readsOnly(key, inputIds) ? named : computed)(names.get(keyOf(key)) ?? "key", key),
+  );
+}
+
+/** Rewrites an expression over the rows of `input` into one over their groups. */
+export function overGroups(expression: Expression, keys: readonly Named[], input: LogicalPlan, span: Span): Expression {
+  const result = reuse(expression, keys);
+  const stray = columnsRead(result).find(
+    ({ id }) => outputIds(input).has(id) && !keys.some(({ attribute }) => attribute.id === id),
+  );
+  if (!stray) return result;
+  const detail = `${quoted(stray.name)} may differ within a group. Add it to GROUP BY, or put it in an aggregate such as max.`;
+  throw new TindraError(keys.length > 0 ? "MISSING_AGGREGATION" : "MISSING_GROUP_BY", detail, { span });
+}

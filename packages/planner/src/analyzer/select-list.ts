@@ -1,0 +1,80 @@
+import { didYouMean, type Expression, type Named, passedOn, type Span, TindraError } from "@tindra/core";
+import type { Syntax } from "@tindra/sql";
+import { computed } from "../logical/build.ts";
+import { idsOf } from "../logical/columns.ts";
+import { columnName } from "./column-name.ts";
+import type { Clause } from "./environment.ts";
+import { repeated, resolve, unresolvedColumn } from "./expression.ts";
+import { folded, quoted } from "./names.ts";
+import { type Column, findColumn, isQualifiedBy } from "./scope.ts";
+
+export type SelectItem = Column & Named & Readonly<{ span: Span }>;
+
+/** The resolved items of a SELECT, with stars expanded. An item may read the alias of one before it. */
+export class SelectList {
+  readonly items: SelectItem[] = [];
+  private readonly aliased = new Map<string, SelectItem[]>();
+
+  constructor(items: readonly Syntax.SelectItem[], base: Clause) {
+    const lookup: Clause["lookup"] = (name) => base.lookup(name) ?? this.expressionNamed(name);
+    const clause = { ...base, lookup, aliases: () => this.aliases() };
+    const inputIds = idsOf(base.input.map(({ attribute }) => attribute));
+    for (const { expression: node, alias } of items) {
+      const { span } = node;
+      if (node.kind === "star") {
+        for (const { attribute, name, qualifier } of expandStar(node, base.input)) {
+          this.items.push({ ...passedOn(attribute), name, qualifier, span });
+        }
+        continue;
+      }
+      const expression = resolve(node, clause);
+      const name = alias?.name ?? columnName(node, expression);
+      const isInput = expression.kind === "column" && inputIds.has(expression.id);
+      const qualifier = (!alias && node.kind === "column" && findColumn(base.input, node)?.qualifier) || [];
+      const item = { ...(isInput ? passedOn(expression) : computed(name, expression)), name, qualifier, span };
+      this.items.push(item);
+      if (alias && !this.aliased.get(folded(name))?.push(item)) this.aliased.set(folded(name), [item]);
+    }
+  }
+
+  aliases(): string[] {
+    return [...this.aliased.values()].map((items) => items[0]!.name);
+  }
+
+  itemNamed({ parts, span }: Syntax.Name): SelectItem | undefined {
+    const [item, other] = (parts.length === 1 && this.aliased.get(folded(parts[0]!))) || [];
+    if (!other) return item;
+    const detail = `More than one item of the SELECT list is named ${quoted(...parts)}. Rename one.`;
+    throw new TindraError("AMBIGUOUS_LATERAL_COLUMN_ALIAS", detail, { span });
+  }
+
+  /** What the alias stands for, to be computed again where it is read. */
+  expressionNamed(name: Syntax.Name): Expression | undefined {
+    const item = this.itemNamed(name);
+    return item && repeated(item.expression, name.span);
+  }
+}
+
+function expandStar({ qualifier, except, span }: Syntax.Star, input: readonly Column[]): Column[] {
+  const columns = input.filter((column) => isQualifiedBy(column, qualifier));
+  if (columns.length === 0 && qualifier.length === 0) {
+    throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", "SELECT * needs a FROM.", { span });
+  }
+  if (columns.length === 0) {
+    const tables = input.flatMap((column) => column.qualifier.slice(-1));
+    const detail = `FROM has no table ${quoted(...qualifier)}.${didYouMean(qualifier.join("."), tables)}`;
+    throw new TindraError("CANNOT_RESOLVE_STAR_EXPAND", detail, { span });
+  }
+  const left = new Set(columns);
+  for (const name of except) {
+    const column = findColumn(columns, name);
+    if (column) left.delete(column);
+    else
+      throw unresolvedColumn(
+        name,
+        columns.map((each) => each.name),
+      );
+  }
+  if (left.size > 0) return [...left];
+  throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", "EXCEPT leaves no column.", { span });
+}

@@ -1,0 +1,93 @@
+/** INSERT and DELETE. The planner finds the rows, and the table says how they are written. */
+import {
+  type Field,
+  type LogicalPlan,
+  newAttribute,
+  outputOf,
+  type Table,
+  TindraError,
+  unsupported,
+  type Write,
+} from "@tindra/core";
+import { assignTo } from "@tindra/functions";
+import type { Syntax } from "@tindra/sql";
+import { computed, filter, project } from "../logical/build.ts";
+import { type Environment, plainClause } from "./environment.ts";
+import { resolveCondition, unresolvedColumn } from "./expression.ts";
+import { checkDistinctNames, scanOf } from "./from.ts";
+import { folded, quoted } from "./names.ts";
+import { analyzeQuery, checkHeight } from "./query.ts";
+import { positional, withAlias } from "./scope.ts";
+import { evaluateCells, resolveCells } from "./values.ts";
+
+export function analyzeInsert(statement: Syntax.Insert, environment: Environment): Write {
+  const table = targetOf(statement.table, environment);
+  if (!table.insert) throw readOnly("INSERT into", statement.table);
+  const targets = targetFields(statement.columns, table);
+  const fields = targets.map((index) => table.fields[index]!);
+  return table.insert(rowsToInsert(statement, fields, environment), targets);
+}
+
+export function analyzeDelete({ table: name, where, span }: Syntax.Delete, environment: Environment): Write {
+  const table = targetOf(name, environment);
+  if (!table.delete) throw readOnly("DELETE from", name);
+  const { plan, columns } = withAlias(scanOf(table), name.alias);
+  const rows = filter(plan, where ? [resolveCondition(where, plainClause("WHERE", columns, environment))] : []);
+  checkHeight(rows, span);
+  return table.delete(rows);
+}
+
+function targetOf(name: Syntax.TableName, { sources }: Environment): Table {
+  const source = sources.get(name)!;
+  if ("query" in source) throw readOnly("Writing to", name);
+  return source;
+}
+
+function readOnly(action: string, { name, span }: Syntax.TableName): TindraError {
+  return unsupported(`${action} ${quoted(...name.parts)}`, "It can only be read.", span);
+}
+
+function targetFields(columns: Syntax.Insert["columns"], { fields }: Table): number[] {
+  const visible = new Map(
+    fields.flatMap(({ name, hidden }, index) => (hidden ? [] : [[folded(name), index] as const])),
+  );
+  if (!columns) return [...visible.values()];
+  checkDistinctNames(columns);
+  return columns.map(({ name, span }) => {
+    const index = visible.get(folded(name));
+    if (index !== undefined) return index;
+    const names = [...visible.values()].map((each) => fields[each]!.name);
+    throw unresolvedColumn({ parts: [name], span }, names);
+  });
+}
+
+function rowsToInsert(statement: Syntax.Insert, fields: readonly Field[], environment: Environment): LogicalPlan {
+  const { query } = statement;
+  if (query.kind === "values") {
+    // Each value goes straight to its column's type: a type common to all rows could lose digits on the way.
+    const cells = resolveCells(query, environment);
+    checkWidth(statement, cells[0]!.length, fields);
+    const assigned = cells.map((row, at) =>
+      row.map((cell, index) => assignTo(cell, fields[index]!.type, fields[index]!.name, query.rows[at]![index]!.span)),
+    );
+    const output = fields.map(({ name, type }) => newAttribute(name, type));
+    return evaluateCells(assigned, output, environment);
+  }
+  const plan = positional(analyzeQuery(query, environment));
+  const output = outputOf(plan);
+  checkWidth(statement, output.length, fields);
+  const columns = fields.map(({ name, type }, index) =>
+    computed(name, assignTo(output[index]!, type, name, query.span)),
+  );
+  return project(plan, columns);
+}
+
+function checkWidth({ table, query }: Syntax.Insert, width: number, fields: readonly Field[]): void {
+  if (width === fields.length) return;
+  const fault = width > fields.length ? "TOO_MANY_DATA_COLUMNS" : "NOT_ENOUGH_DATA_COLUMNS";
+  const names = fields.map(({ name }) => quoted(name)).join(", ");
+  const detail =
+    `The rows have ${width} values, but ${quoted(...table.name.parts)} takes ${fields.length}: ${names}. ` +
+    "To fill only some columns, list them after the table's name.";
+  throw new TindraError(`INSERT_COLUMN_ARITY_MISMATCH.${fault}`, detail, { span: query.span });
+}

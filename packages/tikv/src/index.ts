@@ -1,0 +1,14 @@
+export { Cluster } from "./cluster.ts";
+export { mapConcurrently } from "./concurrently.ts";
+export { coprocess, type CoprocessorRead, isUnchanged, type Page } from "./coprocessor.ts";
+export { DuplicateKey } from "./key-errors.ts";
+export { clipRanges, compareKeys, type KeyRange, successor } from "./keys.ts";
+export { Budget } from "./retry.ts";
+export { NoReply } from "./routing/channels.ts";
+export { type Region, sameExtent } from "./routing/region.ts";
+export { Snapshot } from "./snapshot.ts";
+export type { Trace } from "./transaction/footprint.ts";
+export { prewrite, type Prewriter } from "./transaction/prewrite.ts";
+export type { Ticket } from "./transaction/ticket.ts";
+export { Transaction } from "./transaction/transaction.ts";
+export { updateKey } from "./transaction/update.ts";

@@ -1,0 +1,52 @@
+import type { ByteList } from "./byte-list.ts";
+
+/** Half-open, over raw keys. Only a region's `end` may be empty, which means that it has none. */
+export type KeyRange = Readonly<{ start: Uint8Array; end: Uint8Array }>;
+
+export const compareKeys: (a: Uint8Array, b: Uint8Array) => number = Buffer.compare;
+
+export function isBefore(key: Uint8Array, end: Uint8Array): boolean {
+  return end.length === 0 || compareKeys(key, end) < 0;
+}
+
+export function contains({ start, end }: KeyRange, key: Uint8Array): boolean {
+  return compareKeys(start, key) <= 0 && isBefore(key, end);
+}
+
+/** The least key that is greater. */
+export function successor(key: Uint8Array): Uint8Array {
+  return Buffer.concat([key, Uint8Array.of(0)]);
+}
+
+/** The parts of `ranges` that lie within `bounds`. */
+export function clipRanges(ranges: readonly KeyRange[], bounds: KeyRange): KeyRange[] {
+  return ranges.flatMap((range) => {
+    const start = compareKeys(range.start, bounds.start) < 0 ? bounds.start : range.start;
+    const end = isBefore(range.end, bounds.end) ? range.end : bounds.end;
+    return compareKeys(start, end) < 0 ? [{ start, end }] : [];
+  });
+}
+
+export function rangesFrom(ranges: readonly KeyRange[], start: Uint8Array): KeyRange[] {
+  return clipRanges(ranges, { start, end: new Uint8Array(0) });
+}
+
+/** How many of the ascending `keys` lie before `end`. */
+export function countBefore({ data, starts, ends }: ByteList, end: Uint8Array): number {
+  return partitionPoint(starts.length, (index) => isBefore(data.subarray(starts[index], ends[index]), end));
+}
+
+/** The first index at which `holds` is false, given that it is true up to some point and false after. */
+export function partitionPoint(length: number, holds: (index: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (holds(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function hex(key: Uint8Array): string {
+  return Buffer.from(key).toString("hex");
+}

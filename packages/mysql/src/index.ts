@@ -1,0 +1,2 @@
+export { type Endpoint, execute } from "./endpoint.ts";
+export { renderSchemaChange } from "./schema-change.ts";

@@ -1,0 +1,90 @@
+import {
+  type ColumnDefault,
+  type ColumnDefinition,
+  type ColumnType,
+  type IndexDefinition,
+  internalError,
+  parseExact,
+  type SchemaChange,
+  type TableDefinition,
+} from "@tindra/core";
+import { quoteName, quoteText } from "./quote.ts";
+
+type Word = string | false | undefined;
+
+/** The statement in TiDB's dialect. MySQL drops a database with its tables, so the caller must honour `cascade`. */
+export function renderSchemaChange(change: SchemaChange): string {
+  const database = quoteName(change.database);
+  switch (change.kind) {
+    case "create-database":
+      return join("CREATE DATABASE", change.ifNotExists && "IF NOT EXISTS", database, ...renderCharset(change));
+    case "drop-database":
+      return join("DROP DATABASE", change.ifExists && "IF EXISTS", database);
+    case "create-table": {
+      const table = `${database}.${quoteName(change.table)}`;
+      return join("CREATE TABLE", change.ifNotExists && "IF NOT EXISTS", table, renderTable(change.definition));
+    }
+    case "drop-table":
+      return join("DROP TABLE", change.ifExists && "IF EXISTS", `${database}.${quoteName(change.table)}`);
+  }
+}
+
+function renderTable(table: TableDefinition): string {
+  const elements = [...table.columns.map(renderColumn), ...table.indexes.map(renderIndex)];
+  return join(bracket(elements), ...renderCharset(table), renderComment(table));
+}
+
+function renderColumn(column: ColumnDefinition): string {
+  return join(
+    quoteName(column.name),
+    renderType(column.type),
+    column.notNull && "NOT NULL",
+    column.default && `DEFAULT ${renderDefault(column.default)}`,
+    column.autoIncrement && "AUTO_INCREMENT",
+    renderComment(column),
+  );
+}
+
+function renderType(type: ColumnType): string {
+  if (!/^[a-z][a-z0-9]*$/.test(type.name)) throw internalError(`${type.name} is not the name of a column type.`);
+  const parameters = type.members?.map(quoteText) ?? type.sizes.map(String);
+  const name = parameters.length > 0 ? type.name + bracket(parameters) : type.name;
+  return join(name, type.unsigned && "UNSIGNED", ...renderCharset(type));
+}
+
+function renderDefault(value: ColumnDefault): string {
+  if (value.kind === "null") return "NULL";
+  if (value.kind === "current_timestamp") return `CURRENT_TIMESTAMP${value.precision ? `(${value.precision})` : ""}`;
+  return value.kind === "number" && parseExact(value.text) ? value.text : quoteText(value.text);
+}
+
+const INDEX_KEYWORDS = { primary: "PRIMARY KEY", unique: "UNIQUE KEY", plain: "KEY" };
+
+function renderIndex({ kind, name, parts, clustered }: IndexDefinition): string {
+  return join(
+    INDEX_KEYWORDS[kind],
+    name !== undefined && kind !== "primary" && quoteName(name),
+    bracket(
+      parts.map(
+        ({ column, prefixLength }) => quoteName(column) + (prefixLength === undefined ? "" : `(${prefixLength})`),
+      ),
+    ),
+    clustered !== undefined && (clustered ? "CLUSTERED" : "NONCLUSTERED"),
+  );
+}
+
+function renderCharset({ charset, collation }: Readonly<{ charset?: string; collation?: string }>): Word[] {
+  return [charset && `CHARACTER SET ${quoteText(charset)}`, collation && `COLLATE ${quoteText(collation)}`];
+}
+
+function renderComment({ comment }: Readonly<{ comment?: string }>): Word {
+  return comment && `COMMENT ${quoteText(comment)}`;
+}
+
+function bracket(items: readonly string[]): string {
+  return `(${items.join(", ")})`;
+}
+
+function join(...words: readonly Word[]): string {
+  return words.filter(Boolean).join(" ");
+}

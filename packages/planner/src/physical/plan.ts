@@ -78,6 +78,15 @@ export type HashJoin = Readonly<{
 /** With `count`, gives only that many. It merges input that comes in sorted runs, rather than sorting it again. */
 export type SortRows = Readonly<{ kind: "sort"; input: Operator; orders: readonly SortOrder[]; count?: number }>;
 
+export type LimitRows = Readonly<{ kind: "limit"; input: Operator; skip: number; take: number }>;
+
+export type TransformRows = Readonly<{
+  kind: "transform";
+  input: Operator;
+  transformer: Transformer;
+  output: readonly Attribute[];
+}>;
+
 export type Operator =
   | Read
   | Values
@@ -89,9 +98,9 @@ export type Operator =
   | SortRows
   | Readonly<{ kind: "filter"; input: Operator; condition: Expression }>
   | Readonly<{ kind: "project"; input: Operator; columns: readonly Named[] }>
-  | Readonly<{ kind: "limit"; input: Operator; skip: number; take: number }>
+  | LimitRows
   | Readonly<{ kind: "union"; inputs: readonly Operator[]; output: readonly Attribute[] }>
-  | Readonly<{ kind: "transform"; input: Operator; transformer: Transformer; output: readonly Attribute[] }>;
+  | TransformRows;
 
 export type Stage = Readonly<{
   root: Operator;

@@ -1,0 +1,129 @@
+/**
+ * A pipeline is one WebAssembly function: a loop over a source's rows, with the code of every operator up to the next
+ * one that keeps rows nested inside it. A row lives in variables from the source to the sink.
+ *
+ *   run(data, start, end):  for (position = start; position < end; position += step) { load; filter; probe; ... }
+ *
+ * Literals and addresses are not in the code but in the block at `data`, so the same query with other values, or in
+ * another task, assembles to the same bytes and is not compiled again.
+ */
+import { type DataType, type Present, magnitude } from "@tindra/core";
+import { type Datum, widthBound } from "@tindra/functions";
+import { type Body, hostRoutine, type I32, load, routine, type Variable } from "@tindra/wasm";
+import { Arena } from "../memory/arena.ts";
+import { loadSlot, slotWidth, writeSlot } from "../memory/slots.ts";
+import type { Runtime } from "./runtime.ts";
+
+/** A call is never interrupted, so its rows are kept few enough to take about this long. */
+const CALL_MILLISECONDS = 2;
+const FIRST_CALL_ROWS = 256;
+const MOST_CALL_ROWS = 8192;
+
+/** Yields when an operator wants attention, or the task's turn is over. Closing it stops the work. */
+export type Steps = Generator<void, void, void>;
+
+export class Pipeline {
+  readonly runtime: Runtime;
+  /** Holds the strings that expressions make. It is cleared between calls, so whoever keeps one copies it. */
+  readonly scratch: Arena;
+  readonly #step: number;
+  readonly #call: (start: number, end: number) => number;
+  readonly #callbacks: ((argument: number) => void)[] = [];
+  readonly #host = hostRoutine(["i32", "i32"], [], (index, argument) => this.#callbacks[index]!(argument >>> 0));
+  readonly #words = new Map<number, I32>();
+  readonly #dataWriters: ((data: number) => void)[] = [];
+  #dataBytes = 0;
+  #callRows = FIRST_CALL_ROWS;
+  #code!: Readonly<{ fn: Body; data: I32; end: Variable<"i32"> }>;
+
+  constructor(runtime: Runtime, step: number, writeRow: (pipeline: Pipeline, position: I32) => void) {
+    const { workspace } = runtime;
+    this.runtime = runtime;
+    this.scratch = new Arena(workspace);
+    this.#step = step;
+    const run = workspace.link(
+      routine(["i32", "i32", "i32"], ["i32"], (fn, data, position, end) => {
+        this.#code = { fn, data, end };
+        fn.while(position.ltU(end), () => {
+          writeRow(this, position);
+          position.set(position.add(step));
+        });
+        fn.return(position);
+      }),
+    );
+    const data = workspace.allocate(this.#dataBytes);
+    for (const write of this.#dataWriters) write(data);
+    this.#call = (start, end) => run(data, start, end) >>> 0;
+  }
+
+  get fn(): Body {
+    return this.#code.fn;
+  }
+
+  *run(start: number, end: number): Steps {
+    const { runtime } = this;
+    for (let position = start; position < end;) {
+      const began = performance.now();
+      const from = position;
+      position = this.#call(position, Math.min(end, position + this.#callRows * this.#step));
+      this.scratch.clear();
+      const rowsInTime = (((position - from) / this.#step) * CALL_MILLISECONDS) / (performance.now() - began + 1e-6);
+      this.#callRows = Math.ceil(Math.min(MOST_CALL_ROWS, rowsInTime));
+      if (runtime.wantsAttention || runtime.turnIsOver) {
+        runtime.wantsAttention = false;
+        yield;
+      }
+    }
+  }
+
+  /** An address or a count, as data. */
+  word(value: number): I32 {
+    if (!this.#words.has(value)) {
+      const offset = this.#addData(4, (address) => this.runtime.workspace.view.setUint32(address, value, true));
+      this.#words.set(
+        value,
+        this.fn.atEntry(() => this.fn.let(load.i32(this.#code.data, offset))),
+      );
+    }
+    return this.#words.get(value)!;
+  }
+
+  constant(value: Present, type: DataType): Datum {
+    const { fn } = this;
+    const { workspace } = this.runtime;
+    const offset = this.#addData(slotWidth(type), (address) => writeSlot(workspace, type, address, value, workspace));
+    // The code may depend on how wide a number is, which many values share, but not on the number.
+    const size = typeof value === "bigint" || Number.isInteger(value) ? magnitude(BigInt(value as number)) : undefined;
+    const width = ([1, 2, 4, 8] as const).find((each) => size !== undefined && size < widthBound(each));
+    const isNarrowed =
+      width !== undefined && width < slotWidth(type) && type.kind !== "float" && type.kind !== "double";
+    const datum = fn.atEntry(() => loadSlot(fn, type, this.#code.data, offset, isNarrowed ? width : undefined));
+    return { ...datum, constant: value };
+  }
+
+  /** Writes a call of a JavaScript function, which may throw. */
+  callHost(callback: (argument: number) => void, argument: I32 | number = 0): void {
+    this.fn.call(this.#host, this.#callbacks.push(callback) - 1, argument);
+  }
+
+  /** Writes code that throws. */
+  fail(error: () => Error): void {
+    this.callHost(() => {
+      throw error();
+    });
+    this.fn.unreachable();
+  }
+
+  /** Writes code that makes `run` yield once the source's current row is done. */
+  pause(): void {
+    this.callHost(() => void (this.runtime.wantsAttention = true));
+    this.#code.end.set(0);
+  }
+
+  #addData(bytes: number, write: (address: number) => void): number {
+    const offset = this.#dataBytes;
+    this.#dataBytes += bytes;
+    this.#dataWriters.push((data) => write(data + offset));
+    return offset;
+  }
+}

@@ -1,0 +1,29 @@
+import type { Batch, Settings } from "@tindra/core";
+import type { PhysicalPlan } from "@tindra/planner/physical";
+import { QueryRun } from "./schedule/query-run.ts";
+import { type PoolOptions, WorkerPool } from "./schedule/worker-pool.ts";
+
+export type RunOptions = Readonly<{ settings: Settings; signal?: AbortSignal }>;
+
+/** Runs physical plans on a pool of worker threads, which starts with the first plan. */
+export class Executor {
+  readonly #options: PoolOptions;
+  #pool: Promise<WorkerPool> | undefined;
+
+  constructor(options: PoolOptions) {
+    this.#options = options;
+  }
+
+  /**
+   * The batches are the caller's to keep, and are at full width. However the generator ends, no worker is still at
+   * work on the plan by then.
+   */
+  async *run(plan: PhysicalPlan, { settings, signal }: RunOptions): AsyncGenerator<Batch, void> {
+    const pool = await (this.#pool ??= WorkerPool.start(this.#options));
+    yield* new QueryRun(plan, pool, this.#options.threads, settings).batches(signal);
+  }
+
+  async close(): Promise<void> {
+    await (await this.#pool)?.close();
+  }
+}

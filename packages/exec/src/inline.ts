@@ -77,9 +77,11 @@ function evaluateFamily(family: Family, expressions: readonly Expression[], sett
   try {
     return evaluateOver(family.shape, family.columns, family.rows, settings);
   } catch (error) {
-    // The shape has the first member's positions, so the error is raised again by the member that caused it.
+    // The shape has the first member's positions, so halving finds the member that must raise the error itself.
     if (family.members.length === 1) throw error;
-    return family.members.flatMap((member) => evaluateConstants([expressions[member]!], settings));
+    const members = family.members.map((member) => expressions[member]!);
+    const middle = members.length >> 1;
+    return [members.slice(0, middle), members.slice(middle)].flatMap((half) => evaluateConstants(half, settings));
   }
 }
 

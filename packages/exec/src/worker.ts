@@ -19,15 +19,15 @@ async function runTask({ work, port }: TaskRequest, connectors: Connectors): Pro
   const writer = new ParcelWriter();
   let untaken = 0;
   port.on("message", (message: ToTask) => (message === "taken" ? untaken-- : cancellation.abort()));
-  const target = (batch: Batch, partition: number): void => {
-    if (!work.isLast) return writer.add(batch, partition);
-    const packed = packPrivately(batch).buffer;
-    port.postMessage({ kind: "batch", packed } satisfies FromTask, [packed]);
-    untaken++;
-  };
+  const keep = (batch: Batch, partition: number): ArrayBuffer | undefined =>
+    work.isLast ? packPrivately(batch).buffer : void writer.add(batch, partition);
   const task = new StageTask(work, connectors, cancellation.signal, (message) => port.postMessage(message));
   try {
-    for await (const _ of drain(task, work.stage.root, target, work.stage.partitionBy)) {
+    for await (const kept of drain(task, work.stage.root, keep, work.stage.partitionBy)) {
+      for (const packed of kept.filter((each) => each !== undefined)) {
+        port.postMessage({ kind: "batch", packed } satisfies FromTask, [packed]);
+        untaken++;
+      }
       while (untaken > MAX_UNTAKEN_BATCHES && !cancellation.signal.aborted) await once(port, "message");
       cancellation.signal.throwIfAborted();
     }

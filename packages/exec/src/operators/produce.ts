@@ -59,29 +59,38 @@ export function produce(task: Task, operator: Operator, consumer: Consumer): Pro
   }
 }
 
-/** Runs an operator to its end, sending its rows to a target. Yields whenever the target may have been given some. */
-export async function* drain(
+/**
+ * Runs an operator to its end. `keep` copies each batch out of the workspace; what it returned is yielded at the next
+ * step, and a step with nothing new still yields, so that the caller can stop the work.
+ */
+export async function* drain<T>(
   task: Task,
   operator: Operator,
-  target: BatchTarget,
+  keep: (batch: Batch, partition: number) => T,
   partitionBy?: readonly Expression[],
-): AsyncGenerator<void> {
+): AsyncGenerator<T[]> {
+  const kept: T[] = [];
+  const target: BatchTarget = (batch, partition) => void kept.push(keep(batch, partition));
   const writer = new BatchWriter(task.runtime.workspace, columnsOf(operator), target, partitionBy);
-  for await (const step of produce(task, operator, writer.consumer)()) {
-    yield step;
-    await task.runtime.takeTurns();
+  const steps = produce(task, operator, writer.consumer)();
+  try {
+    while (!(await steps.next()).done) {
+      yield kept.splice(0);
+      await task.runtime.takeTurns();
+    }
+  } finally {
+    await steps.return();
   }
   writer.finish();
-  yield;
+  yield kept;
 }
 
 /** An operator's rows, in batches whose memory is used again once the next is asked for. */
 export async function* lentBatches(task: Task, operator: Operator): AsyncGenerator<Batch> {
-  const ready: Readonly<{ batch: Batch; buffer: ArrayBuffer }>[] = [];
   const spare: ArrayBuffer[] = [];
-  const steps = drain(task, operator, (batch) => void ready.push(packPrivately(batch, spare.pop())));
-  for await (const _ of steps) {
-    for (const { batch, buffer } of ready.splice(0)) {
+  for await (const ready of drain(task, operator, (batch) => packPrivately(batch, spare.pop()))) {
+    task.signal?.throwIfAborted();
+    for (const { batch, buffer } of ready) {
       yield batch;
       spare.push(buffer);
     }

@@ -23,6 +23,7 @@ export type SharedMatches = Readonly<{
 /** The world outside, as the operators of one task see it. */
 export interface Task {
   readonly runtime: Runtime;
+  readonly signal?: AbortSignal;
   /** The partition that a `per-partition` operator is at. */
   partition: number;
   /** This task's share of the numbers below `count`, which the stage's tasks take one by one. */

@@ -11,17 +11,17 @@ export type Connectors = Readonly<Record<string, () => Promise<WorkerConnector>>
 /** One of the tasks that run a stage. They divide its work by counting up in shared memory. */
 export class StageTask implements Task {
   readonly runtime: Runtime;
+  readonly signal: AbortSignal;
   partition = 0;
   readonly #work: StageWork;
   readonly #connectors: Connectors;
-  readonly #signal: AbortSignal;
   readonly #send: (message: FromTask) => void;
 
   constructor(work: StageWork, connectors: Connectors, signal: AbortSignal, send: (message: FromTask) => void) {
     this.runtime = new Runtime(work.settings);
     this.#work = work;
     this.#connectors = connectors;
-    this.#signal = signal;
+    this.signal = signal;
     this.#send = send;
   }
 
@@ -51,7 +51,7 @@ export class StageTask implements Task {
   async *#read(leaf: Read): AsyncIterable<Batch> {
     const { connector, spec, context } = await this.#open(leaf);
     for (const split of this.#share(leaf, this.#assignment(leaf).work!.splits)) {
-      this.#signal.throwIfAborted();
+      this.signal.throwIfAborted();
       yield* connector.read(spec, split, context);
     }
   }
@@ -68,7 +68,7 @@ export class StageTask implements Task {
     const load = this.#connectors[work!.connector];
     if (!load) throw internalError(`The workers have no connector named ${work!.connector}.`);
     const report = (report: unknown): void => this.#send({ kind: "report", index, report });
-    return { connector: await load(), spec: work!.spec, context: { signal: this.#signal, report } };
+    return { connector: await load(), spec: work!.spec, context: { signal: this.signal, report } };
   }
 
   *#share<T>(operator: Operator, items: readonly T[]): Iterable<T> {

@@ -121,7 +121,7 @@ export const TIME_OPERATIONS: readonly Operation[] = [
   {
     name: "subtract_times",
     canFail: true,
-    evaluate([a, b], call) {
+    evaluate: ([a, b], call) => {
       if (typeof a === "number") return exactResult(BigInt(a - (b as number)) * MICROS_PER_DAY, call);
       return exactResult(wallClockOf(a as bigint, call) - wallClockOf(b as bigint, call), call);
     },

@@ -112,7 +112,7 @@ export const DATETIME: readonly ScalarFunction[] = [
     examples: { "make_date(2024, 2, 29)": "2024-02-29" },
     canFail: true,
     resolve: signature([INT, INT, INT], DATE),
-    evaluate(args, call) {
+    evaluate: (args, call) => {
       const [year, month, day] = args as [number, number, number];
       if (isValidDate(year, month, day)) return exactResult(BigInt(daysFromCivil(year, month, day)), call);
       return call.fail(

@@ -202,7 +202,7 @@ export const STRINGS: readonly ScalarFunction[] = [
     summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
     examples: { "instr('a𝄞b', 'b')": "3" },
     resolve: (call) => call.gives(INT, matchedStrings(call)),
-    evaluate([text, part]) {
+    evaluate: ([text, part]) => {
       const at = (text as string).indexOf(part as string);
       return at < 0 ? 0 : [...(text as string).slice(0, at)].length + 1;
     },
@@ -212,7 +212,7 @@ export const STRINGS: readonly ScalarFunction[] = [
     arity: [2, 3],
     summary: "The text with each occurrence of the second string replaced by the third, or removed.",
     examples: { "replace('a-b-c', '-', '$&')": "a$&b$&c", "replace('abc', 'b')": "ac" },
-    resolve(call) {
+    resolve: (call) => {
       const args = matchedStrings(call);
       return call.gives(args[0]!.type, args);
     },
@@ -226,7 +226,7 @@ export const STRINGS: readonly ScalarFunction[] = [
     examples: { "repeat('ab', 2)": "abab" },
     canFail: true,
     resolve: signature([STRING, INT]),
-    evaluate([text, count], call) {
+    evaluate: ([text, count], call) => {
       if (Buffer.byteLength(text as string) * (count as number) > MAX_STRING_BYTES) tooLong(call);
       return (text as string).repeat(Math.max(0, count as number));
     },

@@ -15,6 +15,9 @@ import { filtered } from "./selectivity.ts";
 /** Taking a small table for a large one costs little, and the opposite much. */
 const UNKNOWN_TABLE_ROWS = 1_000_000;
 
+/** Each column of a composite key repeats, or the key would not need the others. */
+const ROWS_PER_KEY_PART = 5;
+
 export const estimate: (plan: LogicalPlan) => Estimate = cached((plan): Estimate => {
   switch (plan.kind) {
     case "scan":
@@ -97,9 +100,10 @@ function estimateField({ table }: Scan, field: number, source: Source): ColumnEs
         ? range.max - range.min + 1
         : Infinity;
   const known = isUnique ? source.rows : (statistics.distinct ?? (steps < source.rows ? steps : undefined));
+  const guess = source.rows / (table.uniqueKeys.some((key) => key.includes(field)) ? ROWS_PER_KEY_PART : 1);
   return {
     source,
-    domain: Math.max(1, Math.min(known ?? Infinity, source.rows)),
+    domain: Math.max(1, Math.min(known ?? guess, source.rows)),
     isGuess: known === undefined,
     nullFraction: Math.min(1, (statistics.nulls ?? 0) / source.rows),
     range,

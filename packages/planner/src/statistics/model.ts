@@ -16,7 +16,7 @@ export type ColumnEstimate = Readonly<{
    * thins out the matches of a join.
    */
   domain: number;
-  /** The domain is only an upper bound, for want of statistics. */
+  /** There were no statistics, so the domain is on the high side. */
   isGuess: boolean;
   nullFraction: number;
   range?: Readonly<{ min: number; max: number }>;

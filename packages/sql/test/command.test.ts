@@ -1,0 +1,107 @@
+import { describe, expect, test } from "vitest";
+import { parse } from "../src/index.ts";
+import { failure } from "./support.ts";
+
+test.each([
+  [
+    "CREATE DATABASE IF NOT EXISTS c.d DEFAULT CHARSET = UTF8MB4",
+    { name: { parts: ["c", "d"] }, ifNotExists: true, charset: "utf8mb4" },
+  ],
+  ["DROP SCHEMA d CASCADE", { kind: "drop-database", ifExists: false, cascade: true }],
+  ["DROP TABLE IF EXISTS t;", { kind: "drop-table", ifExists: true }],
+  ["USE catalog", { target: "either", name: { parts: ["catalog"] } }],
+  ["SET CATALOG c", { kind: "use", target: "catalog" }],
+  ["SHOW TABLES IN d LIKE 'a*'", { database: { parts: ["d"] }, pattern: "a*" }],
+  ["DESC query", { kind: "describe-table", name: { parts: ["query"] } }],
+  ["DESCRIBE SELECT 1", { kind: "describe-query" }],
+  ["SET -v", { kind: "show-settings", verbose: true }],
+  ["SET spark.sql.session.timeZone = Europe/Oslo -- home", { key: "spark.sql.session.timeZone", value: "Europe/Oslo" }],
+  ["SET a.b-c='x; y'", { key: "a.b-c", value: "x; y" }],
+  ["SET a=", { key: "a", value: "" }],
+  ["SET TIME ZONE '+08:00'", { kind: "set-time-zone", zone: "+08:00" }],
+  ["RESET a.b", { kind: "reset", key: "a.b" }],
+  ["EXPLAIN EXTENDED DELETE FROM t x WHERE a", { extended: true, statement: { table: { alias: { name: "x" } } } }],
+  ["INSERT INTO TABLE t (a, b) (SELECT 1, 2)", { columns: [{ name: "a" }, { name: "b" }], query: { kind: "select" } }],
+  ["WITH c AS (SELECT 1) INSERT INTO t (SELECT * FROM c)", { columns: undefined, query: { kind: "with" } }],
+  ["CREATE OR REPLACE TEMP VIEW v (a) AS SELECT 1", { kind: "create-view", replace: true, columns: [{ name: "a" }] }],
+  [
+    "CREATE TEMPORARY VIEW v (a INT NOT NULL) USING csv OPTIONS ('path' 'a.csv', header = true)",
+    {
+      columns: [{ name: "a", type: { kind: "int" }, nullable: false }],
+      options: [
+        { name: "path", value: "a.csv" },
+        { name: "header", value: "true" },
+      ],
+    },
+  ],
+])("%s", (text, expected) => expect(parse(text)).toMatchObject(expected));
+
+describe("CREATE TABLE", () => {
+  const definition = (body) => parse(`CREATE TABLE t ${body}`).definition;
+
+  test("carries columns, keys and options", () => {
+    const table = definition(`(
+      id BIGINT UNSIGNED AUTO_INCREMENT PRIMARY KEY NONCLUSTERED,
+      name VARCHAR(20) CHARACTER SET ascii COLLATE ascii_bin NOT NULL DEFAULT 'none' COMMENT 'Who',
+      price DECIMAL(9, 2) DEFAULT -1.5 UNIQUE,
+      seen DATETIME(3) DEFAULT CURRENT_TIMESTAMP(3),
+      key ENUM('a', 'b'),
+      KEY by_name (name(4), price DESC),
+      CONSTRAINT once UNIQUE (seen)
+    ) ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COMMENT='Things'`);
+    expect(table).toMatchObject({
+      columns: [
+        { type: { name: "bigint", unsigned: true }, autoIncrement: true },
+        {
+          type: { sizes: [20], charset: "ascii", collation: "ascii_bin" },
+          notNull: true,
+          default: { text: "none" },
+          comment: "Who",
+        },
+        { type: { sizes: [9, 2] }, default: { kind: "number", text: "-1.5" } },
+        { default: { kind: "current_timestamp", precision: 3 } },
+        { name: "key", type: { members: ["a", "b"] } },
+      ],
+      indexes: [
+        { kind: "primary", parts: [{ column: "id" }], clustered: false },
+        { kind: "unique", parts: [{ column: "price" }] },
+        { kind: "plain", name: "by_name", parts: [{ column: "name", prefixLength: 4 }, { column: "price" }] },
+        { kind: "unique", name: "once" },
+      ],
+      charset: "utf8mb4",
+      comment: "Things",
+    });
+  });
+
+  test("translates Spark's types, and gives STRING a length only where TiDB needs one", () => {
+    const { columns } = definition(
+      "(a STRING, b STRING PRIMARY KEY, c STRING DEFAULT '', d BINARY, e LONG, f BOOLEAN, g TIMESTAMP_NTZ)",
+    );
+    const types = columns.map(({ type }) => [type.name, ...type.sizes].join(" "));
+    expect(types).toEqual(["longtext", "varchar 255", "varchar 255", "longblob", "bigint", "tinyint 1", "datetime 6"]);
+  });
+
+  test.each([
+    ["(a INT, FOREIGN KEY (a) REFERENCES u (a))", "FOREIGN KEY"],
+    ["(a INT CHECK (a > 0))", "CHECK"],
+    ["(a INT, b INT AS (a + 1))", "generated"],
+    ["(a TIMESTAMP ON UPDATE CURRENT_TIMESTAMP)", "ON UPDATE"],
+    ["(a INT DEFAULT (1 + 1))", "DEFAULT"],
+    ["(a INT, KEY ((a + 1)))", "expression"],
+    ["(a INT) PARTITION BY HASH (a)", "PARTITION BY"],
+    ["(a INT) AUTO_INCREMENT = 5", "AUTO_INCREMENT"],
+    ["(a INT) USING parquet", "USING"],
+    ["AS SELECT 1", "AS SELECT"],
+  ])("refuses %s", (body, name) => {
+    expect(failure(body, definition)).toMatchObject({
+      code: "UNSUPPORTED_FEATURE",
+      detail: expect.stringContaining(name),
+    });
+  });
+
+  test.each([
+    ["(a INT, A INT)", "COLUMN_ALREADY_EXISTS"],
+    ["(a VARCHAR)", "DATATYPE_MISSING_SIZE"],
+    ["(a INTEGR)", "UNSUPPORTED_DATATYPE"],
+  ])("rejects %s", (body, code) => expect(failure(body, definition).code).toBe(code));
+});

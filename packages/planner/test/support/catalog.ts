@@ -16,7 +16,9 @@ export function table(name, columns, { keys = [], rows = undefined, statistics =
       const { verdicts, reduced = false } = answer(offer);
       const { scan, reduction } = offer;
       const isAggregated = reduced && reduction.kind === "aggregate";
-      const output = isAggregated ? [...reduction.keys, ...reduction.aggregates].map((each) => each.attribute) : scan.output;
+      const output = isAggregated
+        ? [...reduction.keys, ...reduction.aggregates].map((each) => each.attribute)
+        : scan.output;
       const details = [
         { label: "filters", items: offer.filters.filter((_, index) => verdicts[index].kind !== "unsupported") },
         { label: "reduction", items: reduced ? [reduction.kind] : [] },
@@ -31,7 +33,8 @@ export function contextFor(tables, evaluate, settings = {}) {
   const snapshot = {
     databases: async () => ["db"],
     tableNames: async (database) => (database === "db" ? tables.map(({ name }) => name[2]) : undefined),
-    table: async (database, name) => tables.find((each) => each.name[1] === database && each.name[2] === name.toLowerCase()),
+    table: async (database, name) =>
+      tables.find((each) => each.name[1] === database && each.name[2] === name.toLowerCase()),
   };
   return {
     namespace: { catalog: "main", database: "db" },

@@ -40,8 +40,10 @@ function atLeast(plan: LogicalPlan, needed: Ids): LogicalPlan {
     case "filter":
       return updated(plan, { input: atLeast(plan.input, withReads(plan, needed)) });
     case "sort":
-    case "limit":
       return updated(plan, { input: exactly(plan.input, withReads(plan, needed)) });
+    case "limit":
+      // Directly over a sort it is a top-N, so nothing may come between them.
+      return updated(plan, { input: (plan.input.kind === "sort" ? atLeast : exactly)(plan.input, needed) });
     case "project": {
       const node = updated(plan, { columns: only(plan.columns, ({ attribute }) => needed.has(attribute.id)) });
       return updated(node, { input: atLeast(plan.input, withReads(node, [])) });

@@ -80,7 +80,7 @@ function readFlags(args: readonly string[]): Map<string, string[]> {
     const flags = Object.keys(OPTIONS).map((each) => `--${each}`);
     if (!flags.includes(`--${name}`))
       throw new UsageError(`There is no option ${rawName}.${didYouMean(rawName, flags)}`);
-    if (name !== "help" && (value === undefined || flags.includes(value)))
+    if (name !== "help" && (value === undefined || /^--?[a-z][a-z-]*$/.test(value)))
       throw new UsageError(`${rawName} needs a value.`);
     given.set(name, [...(given.get(name) ?? []), value ?? ""]);
   }

@@ -13,7 +13,7 @@ export function toRecordBatch({ columns, batch, settings }: Result): arrow.Recor
   return Object.assign(new arrow.RecordBatch(schema, data), { schema, data });
 }
 
-export function toTable(batches: readonly arrow.RecordBatch[]): arrow.Table {
+export function toTable(batches: arrow.RecordBatch[]): arrow.Table {
   const { schema } = batches[0]!;
   return new arrow.Table(schema, batches);
 }

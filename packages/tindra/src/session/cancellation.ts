@@ -21,10 +21,10 @@ export class Cancellation {
     return this.#controller.signal;
   }
 
-  /** Our error in place of a library's own for an abort. Any other of ours stands: it may say that a commit is in doubt. */
+  /** One error for whatever an abort caused. Any other of ours stands: it may say that a commit is in doubt. */
   explain(error: unknown): TindraError | undefined {
-    const isOurs = error instanceof TindraError && error.code !== "INTERNAL_ERROR";
-    return this.signal.aborted && !isOurs ? (this.signal.reason as TindraError) : undefined;
+    const stands = error instanceof TindraError && !["INTERNAL_ERROR", "OPERATION_CANCELED"].includes(error.code);
+    return this.signal.aborted && !stands ? (this.signal.reason as TindraError) : undefined;
   }
 
   dispose(): void {

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import { type Batch, batchOf, type Write } from "@tindra/core";
 import { planStatement } from "@tindra/planner";
 import type { Syntax } from "@tindra/sql";
@@ -11,9 +12,10 @@ export async function* runPlannable(statement: Syntax.Plannable, scope: Scope): 
   if (write) return yield { ...NO_RESULT, changedRows: await commit(write, batches, signal) };
   let isEmpty = true;
   for await (const batch of batches) {
+    // Batches that are always ready would keep the host's timers and sockets waiting.
+    if (!isEmpty) await setImmediate();
     isEmpty = false;
     yield { columns, batch, settings };
-    signal.throwIfAborted();
   }
   const types = columns.map(({ type }) => type);
   if (isEmpty) yield { columns, batch: batchOf([], types), settings };

@@ -88,6 +88,7 @@ describe("syntax errors", () => {
 
   test.each([
     ["SELECT a, FROM t", "PARSE_SYNTAX_ERROR", "FROM"],
+    ["SELECT * FROM a OUTER JOIN b", "PARSE_SYNTAX_ERROR", "OUTER"],
     ["SELECT (1", "PARSE_SYNTAX_ERROR", ""],
     ["SELECT 'open", "PARSE_SYNTAX_ERROR", "'"],
     ["SELECT 1; SELECT 2", "PARSE_SYNTAX_ERROR", "SELECT"],

@@ -95,6 +95,9 @@ function resolveColumn(node: Syntax.ColumnName, clause: Clause): Expression {
   }
   const written = node.parts.join(".");
   if (BARE_FUNCTIONS.has(folded(written))) return resolveFunction(folded(written), [], node.span);
+  if (folded(written) === "default" && clause.name === "VALUES") {
+    throw unsupported("DEFAULT as a value", "Leave the column out of the INSERT's list of columns.", node.span);
+  }
   const qualified = node.parts.length > 1;
   const candidates = clauses.flatMap(({ input, aliases }) => [
     ...input.map(({ qualifier, name }) => [...(qualified ? qualifier.slice(-1) : []), name].join(".")),

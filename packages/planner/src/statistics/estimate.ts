@@ -80,7 +80,8 @@ function unknownRows(rows: number, output: readonly Attribute[]): Estimate {
 }
 
 function estimateScan(scan: Scan): Estimate {
-  const source = { rows: Math.max(1, scan.table.statistics.rows ?? UNKNOWN_TABLE_ROWS) };
+  // A count of 0 usually dates from before the table was filled.
+  const source = { rows: scan.table.statistics.rows || UNKNOWN_TABLE_ROWS };
   return {
     ...source,
     columns: new Map(scan.output.map(({ id }, index) => [id, estimateField(scan, scan.fields[index]!, source)])),

@@ -3,8 +3,8 @@ import type { Identifier, TableAlias } from "../tree/index.ts";
 
 /** Words that begin a clause or a join. They are aliases only after AS. */
 const CLAUSE_WORDS = new Set(
-  `ANTI AS CROSS EXCEPT FROM FULL GROUP HAVING INNER INTERSECT INTO JOIN LATERAL LEFT LIMIT MINUS NATURAL OFFSET ON ORDER
-   QUALIFY RIGHT SELECT SEMI UNION USING WHERE WINDOW`.split(/\s+/),
+  `ANTI AS ASOF CROSS EXCEPT FROM FULL GROUP HAVING INNER INTERSECT INTO JOIN LATERAL LEFT LIMIT MINUS NATURAL OFFSET
+   ON ORDER OUTER QUALIFY RIGHT SELECT SEMI UNION USING WHERE WINDOW`.split(/\s+/),
 );
 
 export function alias(cursor: Cursor): Identifier | undefined {

@@ -6,6 +6,7 @@ import { expression } from "./expression.ts";
 import { query, seesBracketedQuery, values } from "./query.ts";
 
 const REFUSED_SUFFIXES: Refusals = {
+  "ASOF JOIN": "ASOF JOIN",
   TABLESAMPLE: "TABLESAMPLE",
   "PIVOT (": "PIVOT",
   "UNPIVOT (": "UNPIVOT",

@@ -7,7 +7,16 @@
  *
  * Columns that are equated form classes, and any two members of a class can join, whether or not the text says so.
  */
-import { type Attribute, conjunctsOf, type Expression, type Join, type LogicalPlan, outputOf } from "@tindra/core";
+import {
+  type Attribute,
+  conjunctsOf,
+  type Expression,
+  type Filter,
+  type Project,
+  type Join,
+  type LogicalPlan,
+  outputOf,
+} from "@tindra/core";
 import { canFail, isDeterministic } from "@tindra/functions";
 import { minBy, partition } from "../../collections.ts";
 import { filter, join } from "../../logical/build.ts";
@@ -15,6 +24,7 @@ import { columnsRead } from "../../logical/columns.ts";
 import { equalColumns, equatedColumns } from "../../logical/equalities.ts";
 import { isComputed, predicate } from "../../logical/expressions.ts";
 import { estimate } from "../../statistics/estimate.ts";
+import { estimateValue } from "../../statistics/model.ts";
 
 export type InputSet = bigint;
 
@@ -34,7 +44,7 @@ export function isMovable(plan: LogicalPlan): plan is Join {
 }
 
 /** Whether the plan is a movable join, under steps that the graph can take in or do without. */
-function leadsToJoin(plan: LogicalPlan): boolean {
+function leadsToJoin(plan: LogicalPlan): plan is Filter | Join | Project {
   if (plan.kind === "project") return !plan.columns.some(isComputed) && leadsToJoin(plan.input);
   return plan.kind === "filter" ? isDeterministic(plan.condition) && leadsToJoin(plan.input) : isMovable(plan);
 }
@@ -109,13 +119,12 @@ export class JoinGraph {
   /** Any member would do. That of the largest table lets the estimate see a composite key as one. */
   private memberIn({ set, plan }: Subplan, columns: readonly Attribute[]): Attribute | undefined {
     const members = columns.filter(({ id }) => covers(set, this.owners.get(id)!));
-    return members.length < 2 ? members[0] : minBy(members, ({ id }) => -estimate(plan).columns.get(id)!.source.rows);
+    return members.length < 2 ? members[0] : minBy(members, (each) => -estimateValue(each, estimate(plan)).source.rows);
   }
 
   private collect(plan: LogicalPlan, conditions: Condition[], prepare: (input: LogicalPlan) => LogicalPlan): InputSet {
     if (!leadsToJoin(plan)) return this.addInput(prepare(plan));
     if (plan.kind === "project") return this.collect(plan.input, conditions, prepare);
-    if (plan.kind !== "filter" && plan.kind !== "join") return 0n;
     let set = this.collect(plan.kind === "filter" ? plan.input : plan.left, conditions, prepare);
     if (plan.kind === "join" && plan.type !== "inner") return set | this.attach(plan, prepare(plan.right), set);
     if (plan.kind === "join") set |= this.collect(plan.right, conditions, prepare);

@@ -49,6 +49,8 @@ export async function runShell(session: Session, { format, connect }: SqlFlags, 
     }
     prompt();
   }
+  // Ctrl-D leaves the cursor after the prompt.
+  if (!isOpen) report(typed === "" ? "" : "\nThe last statement was not run: it does not end with a semicolon.");
   terminal.close();
 }
 

@@ -8,11 +8,11 @@ import type { AggregateCollector } from "./aggregate-collector.ts";
 import type { Clause } from "./environment.ts";
 import { resolve } from "./expression.ts";
 import { quoted } from "./names.ts";
-import { atOrdinal } from "./ordering.ts";
+import { atOrdinal, meansAll } from "./ordering.ts";
 import type { SelectList } from "./select-list.ts";
 
 export function resolveKeys(
-  groupBy: NonNullable<Syntax.Select["groupBy"]>,
+  groupBy: readonly Syntax.Expression[],
   list: SelectList,
   collector: AggregateCollector,
   base: Clause,
@@ -27,10 +27,9 @@ export function resolveKeys(
       span: node.span,
     });
   };
-  const keys =
-    groupBy === "all"
-      ? list.items.map(({ expression }) => expression).filter((expression) => !collector.isReadBy(expression))
-      : groupBy.map(resolveKey);
+  const keys = meansAll(groupBy, lookup)
+    ? list.items.map(({ expression }) => expression).filter((expression) => !collector.isReadBy(expression))
+    : groupBy.map(resolveKey);
   const names = new Map(list.items.map(({ expression, name }) => [keyOf(expression), name]));
   const inputIds = idsOf(base.input.map(({ attribute }) => attribute));
   return uniqueBy(keys, keyOf).map((key) =>

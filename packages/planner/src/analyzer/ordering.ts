@@ -1,6 +1,6 @@
-import { type SortOrder, TindraError } from "@tindra/core";
+import { type SortOrder, type Span, TindraError } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
-import type { Clause } from "./environment.ts";
+import type { Clause, Lookup } from "./environment.ts";
 import { resolve } from "./expression.ts";
 import { folded } from "./names.ts";
 import type { Column } from "./scope.ts";
@@ -15,19 +15,26 @@ export function atOrdinal<T>(node: Syntax.Expression, items: readonly T[], claus
   throw new TindraError(`${clause}_BY_POS_OUT_OF_RANGE`, detail, { span: node.span });
 }
 
+/** Whether the list is the keyword ALL, rather than a column of that name. */
+export function meansAll([node, other]: readonly Syntax.Expression[], lookup: Lookup): boolean {
+  return !other && node?.kind === "column" && folded(node.parts.join(".")) === "all" && !lookup(node);
+}
+
+export type PlacedOrder = SortOrder & Readonly<{ span: Span }>;
+
 export function resolveOrders(
   items: readonly Syntax.OrderItem[],
   output: readonly Column[],
   clause: Clause,
-): SortOrder[] {
+): PlacedOrder[] {
+  const byAll = meansAll(
+    items.map(({ expression }) => expression),
+    clause.lookup,
+  );
   return items.flatMap(({ expression: node, ...direction }) => {
-    if (items.length === 1 && meansAll(node, clause)) {
-      return output.map(({ attribute }) => ({ ...direction, expression: attribute }));
-    }
-    return [{ ...direction, expression: atOrdinal(node, output, "ORDER")?.attribute ?? resolve(node, clause) }];
+    const keys = byAll
+      ? output.map(({ attribute }) => attribute)
+      : [atOrdinal(node, output, "ORDER")?.attribute ?? resolve(node, clause)];
+    return keys.map((expression) => ({ ...direction, expression, span: node.span }));
   });
-}
-
-function meansAll(node: Syntax.Expression, clause: Clause): boolean {
-  return node.kind === "column" && folded(node.parts.join(".")) === "all" && !clause.lookup(node);
 }

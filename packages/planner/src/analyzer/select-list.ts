@@ -37,6 +37,10 @@ export class SelectList {
     }
   }
 
+  columns(): Column[] {
+    return this.items.map(({ attribute, name, qualifier }) => ({ attribute, name, qualifier }));
+  }
+
   aliases(): string[] {
     return [...this.aliased.values()].map((items) => items[0]!.name);
   }

@@ -4,15 +4,7 @@
  * The list, HAVING and ORDER BY are first resolved over the columns of FROM, with each aggregate call handed to a
  * collector. Only then is it known whether the query aggregates, and if it does they are rewritten over the groups.
  */
-import {
-  type Expression,
-  type LogicalPlan,
-  type Named,
-  passedOn,
-  type SortOrder,
-  type Span,
-  TindraError,
-} from "@tindra/core";
+import { type Expression, type LogicalPlan, type Named, passedOn, type Span, TindraError } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import { uniqueBy } from "../collections.ts";
 import { distinct, filter, project } from "../logical/build.ts";
@@ -24,9 +16,11 @@ import { resolveCondition } from "./expression.ts";
 import { analyzeRelation } from "./from.ts";
 import { overGroups, resolveKeys } from "./grouping.ts";
 import { quoted } from "./names.ts";
-import { resolveOrders } from "./ordering.ts";
+import { type PlacedOrder, resolveOrders } from "./ordering.ts";
 import { findColumn, type Relation } from "./scope.ts";
 import { SelectList } from "./select-list.ts";
+
+type Placed = Readonly<{ expression: Expression; span: Span }>;
 
 const ONE_EMPTY_ROW: Relation = { plan: { kind: "values", rows: [[]], output: [] }, columns: [] };
 
@@ -41,49 +35,32 @@ export function analyzeSelect(
 
   const collector = new AggregateCollector();
   const list = new SelectList(select.items, { ...base, aggregation: { collector, lookup: base.lookup } });
-  const keys = resolveKeys(select.groupBy ?? [], list, collector, base);
+  const keys = resolveKeys(select.groupBy, list, collector, base);
   const isGrouped = keys.length > 0 || collector.aggregates.length > 0 || select.having !== undefined;
 
   const inputFirst: Lookup = (name) => base.lookup(name) ?? list.expressionNamed(name);
   const aggregation = isGrouped ? { collector, lookup: inputFirst } : undefined;
   const afterList: Clause = { ...base, aggregation, aliases: () => list.aliases() };
-  const having = select.having && resolveCondition(select.having, havingClause(afterList, list, keys));
+  const having = select.having && resolveHaving(select.having, afterList, list, keys);
   const outputFirst: Lookup = (name) => findColumn(list.items, name)?.attribute ?? base.lookup(name);
   const orders = resolveOrders(orderBy, list.items, { ...afterList, name: "ORDER BY", lookup: outputFirst });
 
-  const regroup = (expression: Expression, span: Span): Expression =>
-    isGrouped ? overGroups(expression, keys, input, span) : expression;
+  const regrouped = <T extends Placed>(each: T): T =>
+    isGrouped ? { ...each, expression: overGroups(each.expression, keys, input, each.span) } : each;
   const rows: LogicalPlan = isGrouped ? { kind: "aggregate", input, keys, aggregates: collector.aggregates } : input;
-  const columns = list.items.map(({ attribute, expression, span }) => ({
-    attribute,
-    expression: regroup(expression, span),
-  }));
-  const kept = filter(rows, having ? [regroup(having, select.having!.span)] : []);
-  const placedOrders = orders.map((order, index) => {
-    const { span } = (orderBy[index] ?? orderBy[0]!).expression;
-    return { order: { ...order, expression: regroup(order.expression, span) }, span };
-  });
-  return {
-    plan: projectAndSort(
-      kept,
-      uniqueBy(columns, ({ attribute }) => attribute.id),
-      placedOrders,
-      select,
-    ),
-    columns: list.items.map(({ attribute, name, qualifier }) => ({ attribute, name, qualifier })),
-  };
+  const items = uniqueBy(list.items, ({ attribute }) => attribute.id).map(regrouped);
+  const kept = filter(rows, having ? [regrouped(having).expression] : []);
+  return { plan: projectAndSort(kept, items, orders.map(regrouped), select), columns: list.columns() };
 }
 
 /** In HAVING, a column of FROM comes before an alias only if the query groups by it. */
-function havingClause(clause: Clause, list: SelectList, keys: readonly Named[]): Clause {
+function resolveHaving(node: Syntax.Expression, clause: Clause, list: SelectList, keys: readonly Named[]): Placed {
   const keyIds = idsOf(keys.map(({ attribute }) => attribute));
   const grouped = clause.input.filter(({ attribute }) => keyIds.has(attribute.id));
   const lookup: Lookup = (name) =>
     findColumn(grouped, name)?.attribute ?? list.expressionNamed(name) ?? clause.lookup(name);
-  return { ...clause, name: "HAVING", lookup };
+  return { expression: resolveCondition(node, { ...clause, name: "HAVING", lookup }), span: node.span };
 }
-
-type PlacedOrder = Readonly<{ order: SortOrder; span: Span }>;
 
 /** ORDER BY may read columns that the list leaves out, unless DISTINCT has merged the rows that they differ in. */
 function projectAndSort(
@@ -93,8 +70,8 @@ function projectAndSort(
   select: Syntax.Select,
 ): LogicalPlan {
   const listed = columns.map(({ attribute }) => attribute);
-  const carried = new Map(columns.map((column) => [column.attribute.id, column]));
-  const orders = placedOrders.map(({ order, span }) => {
+  const carried = new Map(columns.map(({ attribute, expression }) => [attribute.id, { attribute, expression }]));
+  const orders = placedOrders.map(({ span, ...order }) => {
     const expression = reuse(order.expression, columns);
     for (const column of columnsRead(expression)) {
       if (carried.has(column.id) || !outputIds(input).has(column.id)) continue;

@@ -3,6 +3,7 @@ import type { Cursor, Refusals } from "../cursor.ts";
 import type { Expression, FunctionCall, Name } from "../tree/index.ts";
 import { expression, valueExpression } from "./expression.ts";
 import { constant, string } from "./literal.ts";
+import { acceptDistinct, endsName } from "./query.ts";
 
 type Call = Pick<FunctionCall, "name" | "args" | "distinct">;
 
@@ -35,10 +36,10 @@ function argumentsFor(cursor: Cursor, name: string): Call {
   if (name === "substring" || name === "substr")
     return { name, args: separatedBy(cursor, ["FROM", "FOR"], expression) };
   if (name === "overlay") return { name, args: separatedBy(cursor, ["PLACING", "FROM", "FOR"], expression) };
-  const quantifier = [",", ")", "."].includes(cursor.peek(1).key) ? undefined : cursor.acceptOneOf("DISTINCT", "ALL");
+  const distinct = acceptDistinct(cursor);
   const args = cursor.list(expression);
   cursor.refuse(REFUSED_MODIFIERS);
-  return { name, args, distinct: quantifier === "DISTINCT" };
+  return { name, args, distinct };
 }
 
 /** Arguments with a keyword, or else a comma, before each but the first. */
@@ -58,7 +59,7 @@ function extract(cursor: Cursor): Call {
 
 /** As in Spark's functions of two arguments, the characters to remove come first. */
 function trim(cursor: Cursor): Call {
-  const side = [",", ")", "."].includes(cursor.peek(1).key) ? undefined : cursor.choose(TRIMMED_SIDES);
+  const side = endsName(cursor.peek(1)) ? undefined : cursor.choose(TRIMMED_SIDES);
   const name = side ?? "trim";
   if (cursor.accept("FROM")) return { name, args: [valueExpression(cursor)] };
   if (!side) return { name, args: separatedBy(cursor, ["FROM"], expression) };

@@ -1,4 +1,5 @@
 import type { Cursor, Refusals } from "../cursor.ts";
+import type { Token } from "../lexer.ts";
 import type { CommonTable, OrderItem, Query, Relation, Select, SetOperation, Values } from "../tree/index.ts";
 import { alias, columnList, tableAlias } from "./alias.ts";
 import { expression } from "./expression.ts";
@@ -106,7 +107,7 @@ function simpleQuery(cursor: Cursor): Query {
 function everythingFrom(from: Relation): Select {
   const { span } = from;
   const items = [{ expression: { kind: "star", qualifier: [], except: [], span } } as const];
-  return { kind: "select", distinct: false, items, from, span };
+  return { kind: "select", distinct: false, items, from, groupBy: [], span };
 }
 
 export function values(cursor: Cursor): Values {
@@ -118,7 +119,7 @@ export function values(cursor: Cursor): Values {
 function select(cursor: Cursor): Select {
   const first = cursor.next();
   cursor.refuse({ "DISTINCT ON": "DISTINCT ON" });
-  const distinct = cursor.acceptOneOf("DISTINCT", "ALL") === "DISTINCT";
+  const distinct = acceptDistinct(cursor);
   const items = cursor.list(() => {
     const item = expression(cursor);
     return { expression: item, alias: item.kind === "star" ? undefined : alias(cursor) };
@@ -126,14 +127,23 @@ function select(cursor: Cursor): Select {
   const from = cursor.accept("FROM") ? fromClause(cursor) : undefined;
   cursor.refuse({ "LATERAL VIEW": "LATERAL VIEW" });
   const where = cursor.accept("WHERE") ? expression(cursor) : undefined;
-  const groupBy = cursor.accept("GROUP") ? groupByClause(cursor) : undefined;
+  const groupBy = cursor.accept("GROUP") ? groupByClause(cursor) : [];
   const having = cursor.accept("HAVING") ? expression(cursor) : undefined;
   return { kind: "select", distinct, items, from, where, groupBy, having, span: cursor.spanFrom(first) };
 }
 
+/** Reads DISTINCT or ALL, unless it is the name of a column. */
+export function acceptDistinct(cursor: Cursor): boolean {
+  return !endsName(cursor.peek(1)) && cursor.acceptOneOf("DISTINCT", "ALL") === "DISTINCT";
+}
+
+/** Whether a word before this token can only be a name. */
+export function endsName({ key }: Token): boolean {
+  return key === "," || key === ")" || key === ".";
+}
+
 function groupByClause(cursor: Cursor): Select["groupBy"] {
   cursor.expect("BY");
-  if (cursor.accept("ALL")) return "all";
   const keys = cursor.list(() => {
     cursor.refuse(GROUPING_SETS);
     return expression(cursor);

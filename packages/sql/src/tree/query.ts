@@ -9,7 +9,8 @@ export type Select = Node<
     items: readonly SelectItem[];
     from?: Relation;
     where?: Expression;
-    groupBy?: readonly Expression[] | "all";
+    /** In GROUP BY and ORDER BY, ALL arrives as a column, since one may have that name. */
+    groupBy: readonly Expression[];
     having?: Expression;
   }
 >;

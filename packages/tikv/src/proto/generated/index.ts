@@ -5,4 +5,5 @@ export * as kvrpcpb from "./kvrpcpb.ts";
 export * as metapb from "./metapb.ts";
 export * as pdpb from "./pdpb.ts";
 export * as tikvpb from "./tikvpb.ts";
+export * as tindra from "./tindra.ts";
 export * as tipb from "./tipb.ts";

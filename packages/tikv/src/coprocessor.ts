@@ -11,13 +11,18 @@ import type { Snapshot } from "./snapshot.ts";
 
 const DAG_REQUEST = 103n;
 
+/** Pages start small, so that the first rows come soon, and grow while their bytes allow. */
+const FIRST_PAGE_ROWS = 2048;
+const MAX_PAGE_ROWS = 65_536;
+const PAGE_BYTES = 8 << 20;
+
 export type CoprocessorRead = Readonly<{
   /** An encoded tipb.DAGRequest. */
   plan: Uint8Array;
   /** Ascending and disjoint. */
   ranges: readonly KeyRange[];
-  /** About how many rows the next page should have. Without it, a page is a whole region. */
-  pageRows?: () => number;
+  /** Otherwise a page is a whole region. Each page is a fresh run of the plan. */
+  paged?: boolean;
   /** Asks for each page's `dataVersion`. */
   versioned?: boolean;
 }>;
@@ -34,21 +39,27 @@ export type Page = Readonly<{
 
 /** Gives pages in key order, and fetches the next while the caller works on one. */
 export async function* coprocess(snapshot: Snapshot, read: CoprocessorRead): AsyncGenerator<Page> {
-  const fetch = (ranges: readonly KeyRange[]): Promise<Page> | undefined =>
-    ranges.length > 0 ? fetchPage(snapshot, { ...read, ranges }) : undefined;
-  let ranges = read.ranges;
-  for (let next = fetch(ranges); next;) {
+  let { ranges } = read;
+  let pageRows = FIRST_PAGE_ROWS;
+  const fetch = (): Promise<Page> | undefined =>
+    ranges.length > 0 ? fetchPage(snapshot, { ...read, ranges }, pageRows) : undefined;
+  for (let next = fetch(); next;) {
     const page = await next;
     ranges = rangesFrom(ranges, page.span.end);
-    next = fetch(ranges);
+    pageRows = Math.min(MAX_PAGE_ROWS, Math.ceil(pageRows * Math.min(8, PAGE_BYTES / page.data.length)));
+    next = fetch();
     // The caller may stop before it asks for that page.
     next?.catch(() => undefined);
     yield page;
   }
 }
 
-async function fetchPage(snapshot: Snapshot, { plan, ranges, pageRows, versioned }: CoprocessorRead): Promise<Page> {
-  const options = { data: plan, pagingSize: pageRows && BigInt(pageRows()), isCacheEnabled: versioned };
+async function fetchPage(
+  snapshot: Snapshot,
+  { plan, ranges, paged, versioned }: CoprocessorRead,
+  pageRows: number,
+): Promise<Page> {
+  const options = { data: plan, pagingSize: paged ? BigInt(pageRows) : undefined, isCacheEnabled: versioned };
   for (const budget = new Budget(snapshot.signal); ;) {
     const region = await snapshot.cluster.regions.locate(ranges[0]!.start, budget, ranges[0]!.end);
     const inRegion = clipRanges(ranges, region);

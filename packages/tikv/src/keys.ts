@@ -31,6 +31,17 @@ export function rangesFrom(ranges: readonly KeyRange[], start: Uint8Array): KeyR
   return clipRanges(ranges, { start, end: new Uint8Array(0) });
 }
 
+/** The same keys, in ascending ranges that do not overlap. Ranges that only touch stay apart. */
+export function mergeRanges(ranges: readonly KeyRange[]): KeyRange[] {
+  const merged: KeyRange[] = [];
+  for (const range of ranges.toSorted((a, b) => compareKeys(a.start, b.start))) {
+    const last = merged.at(-1);
+    if (!last || compareKeys(last.end, range.start) <= 0) merged.push(range);
+    else if (compareKeys(last.end, range.end) < 0) merged[merged.length - 1] = { start: last.start, end: range.end };
+  }
+  return merged;
+}
+
 /** How many of the ascending `keys` lie before `end`. */
 export function countBefore({ data, starts, ends }: ByteList, end: Uint8Array): number {
   return partitionPoint(starts.length, (index) => isBefore(data.subarray(starts[index], ends[index]), end));

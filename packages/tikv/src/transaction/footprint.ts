@@ -1,5 +1,5 @@
 import { type ByteList, itemAt, itemsOf } from "../byte-list.ts";
-import { compareKeys, type KeyRange, successor } from "../keys.ts";
+import { compareKeys, type KeyRange, mergeRanges, successor } from "../keys.ts";
 
 /** Up to this many keys are finished by name. Beyond it, asking each region for our locks is the cheaper way. */
 const MAX_LISTED_KEYS = 1024;
@@ -34,12 +34,6 @@ export class Footprint {
 
   /** Ascending and disjoint. */
   spans(): KeyRange[] {
-    const merged: KeyRange[] = [];
-    for (const span of this.#spans.toSorted((a, b) => compareKeys(a.start, b.start))) {
-      const last = merged.at(-1);
-      if (!last || compareKeys(last.end, span.start) < 0) merged.push(span);
-      else if (compareKeys(last.end, span.end) < 0) merged[merged.length - 1] = { start: last.start, end: span.end };
-    }
-    return merged;
+    return mergeRanges(this.#spans);
   }
 }

@@ -12,11 +12,11 @@ export function mergeMutations(parts: readonly Mutations[]): Mutations {
   const keys = concatLists(parts.map((part) => part.keys));
   const values = concatLists(parts.map((part) => part.values));
   checkSizes(keys, values);
-  if (firstOutOfOrder(keys) === undefined) return { ops, keys, values };
+  if (lastOutOfOrder(keys) === undefined) return { ops, keys, values };
 
   const order = Array.from(ops, (_, index) => index).sort((a, b) => compareItems(keys, a, b));
   const sorted = { ops: Uint8Array.from(order, (i) => ops[i]!), keys: pick(keys, order), values: pick(values, order) };
-  const repeated = firstOutOfOrder(sorted.keys);
+  const repeated = lastOutOfOrder(sorted.keys);
   if (repeated !== undefined) throw new DuplicateKey(itemAt(sorted.keys, repeated));
   return sorted;
 }
@@ -48,9 +48,9 @@ function checkSizes(keys: ByteList, values: ByteList): void {
   }
 }
 
-/** The first item that is not above the one before it. */
-function firstOutOfOrder(list: ByteList): number | undefined {
-  for (let i = 1; i < list.starts.length; i++) if (compareItems(list, i - 1, i) >= 0) return i;
+/** The last item that is not above the one before it. */
+function lastOutOfOrder(list: ByteList): number | undefined {
+  for (let i = list.starts.length - 1; i > 0; i--) if (compareItems(list, i - 1, i) >= 0) return i;
   return undefined;
 }
 

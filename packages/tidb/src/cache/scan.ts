@@ -1,0 +1,102 @@
+/** The main thread's half of a scan through the cache: what still holds is handed out, and the rest is to be filled. */
+import type { Column } from "@tindra/core";
+import { recordRange } from "@tindra/tidb-codec";
+import { Budget, compareKeys, isUnchanged, type KeyRange, mapConcurrently } from "@tindra/tikv";
+import { encodePlan, type StorePlan } from "../pushdown/dag.ts";
+import type { ScannedColumn, Scope } from "../pushdown/term.ts";
+import type { FillSplit, ReadReport, ReadSplit } from "../read/job.ts";
+import { noteZeroDates } from "../read/zero-dates.ts";
+import { physicalIds } from "../schema/columns.ts";
+import type { Statement, Target } from "../statement.ts";
+import { type CachedColumn, type CachedRegion, columnKey } from "./column-cache.ts";
+
+/** Small enough for threads to finish together, and large enough for a split's own cost not to show. */
+const SPLIT_ROWS = 65_536;
+const VALIDATIONS_AT_ONCE = 64;
+
+/** Splits in key order. `filtered` reads all of its scope's columns, with the filters that the store could take. */
+export async function cachedSplits(target: Target, filtered: StorePlan): Promise<ReadSplit[]> {
+  const perPartition = physicalIds(target.stored.info).map((id) => splitsOf(target, filtered, id));
+  return (await Promise.all(perPartition)).flat();
+}
+
+async function splitsOf(target: Target, filtered: StorePlan, physicalId: number): Promise<ReadSplit[]> {
+  const { statement } = target;
+  const { scope } = filtered;
+  const keys = scope.scanned.map(({ column }) => columnKey(column));
+  const fill = (span: KeyRange, held?: FillSplit["held"]): FillSplit => {
+    const plan = encodePlan(
+      scanOf(
+        scope,
+        scope.scanned.filter((_, index) => !held?.columns[index]),
+      ),
+      physicalId,
+    );
+    return { kind: "fill", physicalId, span, held, plan, filteredPlan: encodePlan(filtered, physicalId) };
+  };
+  const fromEntry = ({ id: entryId, span, rows, columns: cached }: CachedRegion): ReadSplit[] => {
+    if (keys.some((key) => cached.get(key)?.mayHaveZeroDates)) noteZeroDates(target, scope);
+    const columns = keys.map((key) => cached.get(key)?.values);
+    if (rows > 0 && columns.includes(undefined)) return [fill(span, { entryId, rows, columns })];
+    const batch = { rows, columns: columns as Column[] };
+    return Array.from({ length: Math.ceil(rows / SPLIT_ROWS) }, (_, index) => {
+      return { kind: "cached", batch, from: index * SPLIT_ROWS, to: Math.min(rows, (index + 1) * SPLIT_ROWS) };
+    });
+  };
+  const fromStore = async (gap: KeyRange): Promise<ReadSplit[]> => {
+    if (compareKeys(gap.start, gap.end) >= 0) return [];
+    const { regions } = statement.snapshot.cluster;
+    regions.forget(gap);
+    return (await regions.divide([gap], new Budget(statement.signal))).map(({ ranges }) => fill(ranges[0]!));
+  };
+
+  const table = recordRange(physicalId);
+  const parts: (ReadSplit[] | Promise<ReadSplit[]>)[] = [];
+  let start = table.start;
+  for (const entry of await currentEntries(statement, scope, physicalId)) {
+    parts.push(fromStore({ start, end: entry.span.start }), fromEntry(entry));
+    start = entry.span.end;
+  }
+  parts.push(fromStore({ start, end: table.end }));
+  return (await Promise.all(parts.map((part) => Promise.resolve(part)))).flat();
+}
+
+function scanOf(scope: Scope, scanned: readonly ScannedColumn[]): StorePlan {
+  return { scope: { ...scope, scanned }, filters: [], returned: scanned };
+}
+
+/** The entries that hold at the statement's snapshot. */
+async function currentEntries(statement: Statement, scope: Scope, physicalId: number): Promise<CachedRegion[]> {
+  const { cache, snapshot, validations } = statement;
+  const entries = cache.regionsOf(physicalId).filter(({ timestamp }) => timestamp <= snapshot.timestamp);
+  const oneRow = {
+    ...scanOf(scope, scope.scanned.slice(0, 1)),
+    reduction: { pushed: { kind: "limit", count: 1 } },
+  } as const;
+  const probe = encodePlan(oneRow, physicalId);
+  const verdicts = await mapConcurrently(entries, VALIDATIONS_AT_ONCE, async (entry) => {
+    if (entry.timestamp === snapshot.timestamp) return true;
+    if (!validations.has(entry)) validations.set(entry, isUnchanged(snapshot, entry, probe));
+    const holds = await validations.get(entry)!;
+    if (!holds) cache.remove(entry);
+    return holds;
+  });
+  return entries.filter((_, index) => verdicts[index]);
+}
+
+export function storeReport(
+  { statement }: Target,
+  { scanned }: Scope,
+  report: Exclude<ReadReport, { kind: "zero-dates" }>,
+): void {
+  const columns = new Map<string, CachedColumn>();
+  report.columns.forEach((values, index) => {
+    if (values) columns.set(columnKey(scanned[index]!.column), { values, mayHaveZeroDates: report.hasZeroDates });
+  });
+  if (report.kind === "columns") return statement.cache.addColumns(report.entryId, columns);
+  const { physicalId, region, span, dataVersion, rows } = report;
+  statement.cache.addRegion(
+    { physicalId, region, span, dataVersion, rows, timestamp: statement.snapshot.timestamp },
+    columns,
+  );
+}

@@ -1,0 +1,17 @@
+import { type ColumnInfo, ROW_ID_COLUMN, type TableInfo, Tp, type TypedColumn } from "@tindra/tidb-codec";
+
+/** The column of each of a table's fields. */
+export function visibleColumns(table: TableInfo): ColumnInfo[] {
+  const declared = table.columns.filter(({ isPublic, hidden }) => isPublic && !hidden);
+  return table.handle === "row-id" ? [...declared, ROW_ID_COLUMN] : declared;
+}
+
+/** The ids under which the table's rows are stored. */
+export function physicalIds(table: TableInfo): readonly number[] {
+  return table.partitionIds ?? [table.id];
+}
+
+/** Whether it can hold a zero date. */
+export function isTimeColumn({ type: { tp } }: TypedColumn): boolean {
+  return tp === Tp.date || tp === Tp.datetime || tp === Tp.timestamp;
+}

@@ -1,0 +1,33 @@
+import type { StatementContext } from "@tindra/core";
+import type { Snapshot } from "@tindra/tikv";
+import type { CachedRegion, ColumnCache } from "./cache/column-cache.ts";
+import type { Schema, Schemas, StoredTable } from "./schema/schema.ts";
+import type { StatisticsCache } from "./schema/statistics.ts";
+
+/** The name under which the workers know this package's other half. */
+export const CONNECTOR = "tidb";
+
+/** What outlives a statement. */
+export type Shared = Readonly<{
+  pd: readonly string[];
+  schemas: Schemas;
+  statistics: StatisticsCache;
+  cache: ColumnCache;
+}>;
+
+/** What the reads and the write of one statement have in common. */
+export type Statement = StatementContext &
+  Shared &
+  Readonly<{
+    snapshot: Snapshot;
+    /** This machine's clock when the snapshot was asked for. */
+    startedAt: number;
+    schema: Schema;
+    /** Whether each cached region that was asked about holds at the snapshot. */
+    validations: Map<CachedRegion, Promise<boolean>>;
+    /** By table id, the ids of the columns in which a NULL may stand for a zero date. */
+    zeroDates: Map<number, Set<number>>;
+  }>;
+
+/** A table as one statement sees it. */
+export type Target = Readonly<{ statement: Statement; stored: StoredTable; newCollations: boolean }>;

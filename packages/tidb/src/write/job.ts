@@ -1,0 +1,17 @@
+/** What the two halves of a write send each other. */
+import type { TableInfo } from "@tindra/tidb-codec";
+import type { Ticket, Trace } from "@tindra/tikv";
+
+/** The input has the encoder's columns in order, less the row id of an insert. */
+export type WriteSpec = Readonly<{
+  pd: readonly string[];
+  action: "insert" | "delete";
+  databaseId: number;
+  table: TableInfo;
+  newCollations: boolean;
+  ticket: Ticket;
+  /** Whether to give out the keys that must be unique. */
+  givesKeys: boolean;
+}>;
+
+export type WriteReport = Readonly<{ kind: "locking"; trace: Trace }> | Readonly<{ kind: "written"; rows: number }>;

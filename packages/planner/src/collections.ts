@@ -1,9 +1,10 @@
 /** Plans and expressions never change, so whatever is derived from one can be kept for as long as it lives. */
-export function cached<Key extends object, T>(derive: (key: Key) => T): (key: Key) => T {
+export function cached<Key extends object, T extends NonNullable<unknown>>(derive: (key: Key) => T): (key: Key) => T {
   const results = new WeakMap<Key, T>();
   return (key) => {
-    if (!results.has(key)) results.set(key, derive(key));
-    return results.get(key) as T;
+    let result = results.get(key);
+    if (result === undefined) results.set(key, (result = derive(key)));
+    return result;
   };
 }
 

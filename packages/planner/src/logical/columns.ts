@@ -1,7 +1,8 @@
 /** Which columns a plan gives, and which an expression or a plan reads. */
-import { type Attribute, attributesIn, type Expression, type LogicalPlan, outputOf } from "@tindra/core";
+import { type Attribute, type Expression, type LogicalPlan, outputOf } from "@tindra/core";
 import { cached, uniqueBy } from "../collections.ts";
-import { childrenOf, expressionsOf, subqueriesIn } from "./tree.ts";
+import { nodesIn } from "./expressions.ts";
+import { childrenOf, expressionsOf } from "./tree.ts";
 
 export type Ids = ReadonlySet<number>;
 
@@ -12,9 +13,17 @@ export function idsOf(attributes: readonly Attribute[]): Set<number> {
 export const outputIds = cached((plan: LogicalPlan): Ids => idsOf(outputOf(plan)));
 
 /** With those that its subqueries read from outside themselves. */
-export const columnsRead = cached((expression: Expression): readonly Attribute[] => {
-  const correlated = subqueriesIn([expression]).flatMap(({ plan }) => outerColumns(plan));
-  return attributesIn([expression, ...correlated]);
+export function columnsRead(expression: Expression): readonly Attribute[] {
+  return expression.kind === "column" ? [expression] : columnsUnder(expression);
+}
+
+const columnsUnder = cached((expression: Expression): readonly Attribute[] => {
+  const found = new Map<number, Attribute>();
+  for (const node of nodesIn([expression])) {
+    if (node.kind === "column") found.set(node.id, node);
+    else if (node.kind === "subquery") for (const column of outerColumns(node.plan)) found.set(column.id, column);
+  }
+  return [...found.values()];
 });
 
 /** The columns of enclosing queries that the plan reads. */

@@ -3,7 +3,7 @@ import { cached, updated } from "../collections.ts";
 import type { PlanningContext } from "../context.ts";
 import { mapChildren } from "../logical/tree.ts";
 import { EXCLUDED_RULES } from "../settings.ts";
-import { type Batch, runBatch } from "./rule.ts";
+import { type Batch, type Rule, runBatch } from "./rule.ts";
 import { countRows } from "./rules/count-rows.ts";
 import { deriveFiltersFromOr } from "./rules/derive-filters-from-or.ts";
 import { dropDependentKeys } from "./rules/drop-dependent-keys.ts";
@@ -67,9 +67,14 @@ export type Optimized = Readonly<{ plan: LogicalPlan; firedRules: readonly strin
 export function optimize(root: LogicalPlan, context: Pick<PlanningContext, "settings" | "evaluate">): Optimized {
   const excluded = settingValue(context.settings, EXCLUDED_RULES);
   const fired = new Set<string>();
+  const apply = (rule: Rule, node: LogicalPlan): LogicalPlan => {
+    const result = rule.apply(node, context);
+    if (result !== node) fired.add(rule.name);
+    return result;
+  };
   const run = (plan: LogicalPlan, batch: Batch): LogicalPlan => {
     const rules = batch.rules.filter(({ name, essential }) => essential || !(excluded.has(name) || excluded.has("*")));
-    return runBatch(plan, { ...batch, rules }, context, ({ name }) => fired.add(name));
+    return runBatch(plan, { ...batch, rules }, apply);
   };
   const optimizeShared = (plan: LogicalPlan): LogicalPlan =>
     plan.kind === "shared" ? updated(plan, { plan: optimizeOnce(plan.plan) }) : mapChildren(plan, optimizeShared);

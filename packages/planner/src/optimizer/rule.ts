@@ -1,4 +1,5 @@
 import type { LogicalPlan } from "@tindra/core";
+import { partition } from "../collections.ts";
 import type { Evaluate } from "../context.ts";
 import { mapChildren } from "../logical/tree.ts";
 
@@ -22,35 +23,38 @@ export type Batch = Readonly<{ repeat: "once" | "to a fixed point"; rules: reado
 /** Every rule keeps a plan right, so stopping early costs only speed. */
 const MAX_PASSES = 50;
 
-export function runBatch(
-  plan: LogicalPlan,
-  { repeat, rules }: Batch,
-  context: RuleContext,
-  onFired: (rule: Rule) => void,
-): LogicalPlan {
-  const walkers = rules.map((rule) => ({ rule, walk: walkerFor(rule, context) }));
+type Apply = (rule: Rule, node: LogicalPlan) => LogicalPlan;
+
+/** Rules that run once go one after the other. Those that repeat share each walk, since their order cannot matter. */
+export function runBatch(plan: LogicalPlan, { repeat, rules }: Batch, apply: Apply): LogicalPlan {
+  if (repeat === "once") {
+    return rules.reduce(
+      (root, rule) => (rule.walk === "root" ? apply(rule, root) : walkerFor([rule], apply)(root)),
+      plan,
+    );
+  }
+  const walk = walkerFor(rules, apply);
   let current = plan;
-  for (let pass = 0; pass < (repeat === "once" ? 1 : MAX_PASSES); pass++) {
-    const before = current;
-    for (const { rule, walk } of walkers) {
-      const next = walk(current);
-      if (next !== current) onFired(rule);
-      current = next;
-    }
-    if (current === before) break;
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    const next = walk(current);
+    if (next === current) break;
+    current = next;
   }
   return current;
 }
 
-/** Remembers the subtrees that the rule left alone, so that later passes visit only what has changed. */
-function walkerFor(rule: Rule, context: RuleContext): (plan: LogicalPlan) => LogicalPlan {
+/** Remembers the subtrees that the rules left alone, so that later passes visit only what has changed. */
+function walkerFor(rules: readonly Rule[], apply: Apply): (plan: LogicalPlan) => LogicalPlan {
+  const [down, up] = partition(rules, (rule) => rule.walk === "down");
   const settled = new Set<LogicalPlan>();
   const walk = (plan: LogicalPlan): LogicalPlan => {
     if (settled.has(plan)) return plan;
-    const applied = rule.apply(rule.walk === "up" ? mapChildren(plan, walk) : plan, context);
-    const result = rule.walk === "down" ? mapChildren(applied, walk) : applied;
-    if (result === plan) settled.add(plan);
-    return result;
+    let node = plan;
+    for (const rule of down) node = apply(rule, node);
+    node = mapChildren(node, walk);
+    for (const rule of up) node = apply(rule, node);
+    if (node === plan) settled.add(plan);
+    return node;
   };
   return walk;
 }

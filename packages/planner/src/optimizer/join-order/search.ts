@@ -2,10 +2,13 @@ import type { LogicalPlan } from "@tindra/core";
 import { minBy } from "../../collections.ts";
 import { joinCost } from "../../statistics/cost.ts";
 import { estimate } from "../../statistics/estimate.ts";
-import type { InputSet, JoinGraph, Subplan } from "./graph.ts";
+import type { JoinGraph, Subplan } from "./graph.ts";
 
 /** The exhaustive search looks at 3^n pairs of sets. */
 const MAX_EXHAUSTIVE_INPUTS = 10;
+
+/** Tables that all share one key can be paired in very many ways. */
+const MAX_ESTIMATED_CANDIDATES = 32;
 
 export function cheapestOrder(graph: JoinGraph): LogicalPlan {
   const best = graph.inputs.length <= MAX_EXHAUSTIVE_INPUTS ? searchAllOrders(graph) : undefined;
@@ -42,27 +45,30 @@ function searchAllOrders(graph: JoinGraph): Subplan | undefined {
   return best.at(-1)?.subplan;
 }
 
+type Candidate = { readonly left: Subplan; readonly right: Subplan; readonly inputRows: number; joined?: Subplan };
+
 /** Always makes the join that gives the fewest rows, and a cross product only when nothing else is left. */
 function joinGreedily(graph: JoinGraph): Subplan {
   let parts: Subplan[] = [];
-  let candidates: Subplan[] = [];
+  let candidates: Candidate[] = [];
   const add = (part: Subplan): void => {
-    parts = parts.filter(({ set }) => !overlaps(set, part.set));
-    candidates = candidates.filter(({ set }) => !overlaps(set, part.set));
+    const isApart = ({ set }: Subplan): boolean => (set & part.set) === 0n;
+    parts = parts.filter(isApart);
+    candidates = candidates.filter(({ left, right }) => isApart(left) && isApart(right));
     for (const other of parts) {
       const [left, right] = graph.isAttachment(other.set) ? [part, other] : [other, part];
-      if (graph.allows(left.set, right.set) && graph.connects(left.set, right.set))
-        candidates.push(graph.join(left, right));
+      if (!graph.allows(left.set, right.set) || !graph.connects(left.set, right.set)) continue;
+      candidates.push({ left, right, inputRows: rowsOf(left) + rowsOf(right) });
     }
     parts.push(part);
   };
   graph.inputs.forEach(add);
-  while (parts.length > 1) add(minBy(candidates, rowsOf) ?? smallestProduct(graph, parts));
+  while (parts.length > 1) {
+    const smallest = candidates.sort((a, b) => a.inputRows - b.inputRows).slice(0, MAX_ESTIMATED_CANDIDATES);
+    const joins = smallest.map((each) => (each.joined ??= graph.join(each.left, each.right)));
+    add(minBy(joins, rowsOf) ?? smallestProduct(graph, parts));
+  }
   return parts[0]!;
-}
-
-function overlaps(a: InputSet, b: InputSet): boolean {
-  return (a & b) !== 0n;
 }
 
 function smallestProduct(graph: JoinGraph, parts: readonly Subplan[]): Subplan {

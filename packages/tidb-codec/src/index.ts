@@ -1,11 +1,12 @@
 export { ChunkDecoder } from "./batch/chunk-decoder.ts";
 export { ChunkEncoder } from "./batch/chunk-encoder.ts";
+export { canStore } from "./batch/column-cells.ts";
 export * from "./batch/entry-encoder.ts";
 export type { Pairs } from "./batch/kernels.ts";
 export * from "./batch/record-decoder.ts";
 export * from "./bytes/comparable.ts";
 export * from "./bytes/datum.ts";
-export { decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
+export { decimalBytes, decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 export * from "./bytes/keys.ts";
 export { packTime, unpackTime } from "./bytes/time.ts";
 export { dataTypeOf, isSupportedType } from "./columns/codecs.ts";

@@ -1,11 +1,11 @@
 /** A column of a batch to cells, with the checks of TiDB's strict mode. */
 import { type BytesColumn, type Column, columnReader, type ErrorCode, type FixedColumn } from "@tindra/core";
-import { formatValue, isNullAt, TimeZone, TindraError, unsupported } from "@tindra/core";
-import { type I32, routine } from "@tindra/wasm";
+import { columnOf, formatValue, isNullAt, type Present, TimeZone, TindraError, unsupported } from "@tindra/core";
+import { type I32, routine, Workspace } from "@tindra/wasm";
 import type { FixedCodec } from "../columns/codec.ts";
 import { codecOf } from "../columns/codecs.ts";
 import { fieldTypeName, Flag, hasFlag, isBlobType, isTextType, Tp, type TypedColumn } from "../schema/field-type.ts";
-import { type CellBatch, type Cells, NULL_CELL, storeCell } from "./cells.ts";
+import { CellBatch, type Cells, NULL_CELL, storeCell } from "./cells.ts";
 import { ifNull, memoize, NO_FAILURE, putValidity } from "./kernels.ts";
 import { putSlots } from "./slots.ts";
 import { checkText, limitBytes, limitChar, limitVarchar, padBytes } from "./strings.ts";
@@ -52,6 +52,20 @@ export function assertWritable(column: TypedColumn): void {
 export function checkedCells(batch: CellBatch, target: TypedColumn, column: Column): Cells {
   if (column.validity && hasFlag(target.type, Flag.notNull)) assertNoNulls(target, column, batch.rows);
   return column.kind === "bytes" ? checkedStrings(batch, target, column) : storedCells(batch, target, column);
+}
+
+/** Whether an INSERT of the value would succeed. */
+export function canStore(target: TypedColumn, value: Present): boolean {
+  const workspace = Workspace.acquire();
+  try {
+    checkedCells(new CellBatch(workspace, 1), target, columnOf([value], codecOf(target).dataType));
+    return true;
+  } catch (error) {
+    if (error instanceof TindraError) return false;
+    throw error;
+  } finally {
+    workspace.release();
+  }
 }
 
 /** The cells of values that were read from the table, which must come out as they were stored. */

@@ -1,0 +1,43 @@
+/** TiKV's view of types: it sorts them into a few classes, and converts nothing by itself. */
+import { type Expression, TindraError } from "@tindra/core";
+import { charsetOf, COLLATION_IDS, type FieldType, integerBits, isStringType, Tp } from "@tindra/tidb-codec";
+import type { tipb } from "@tindra/tikv/proto";
+
+export type TypeClass = "Int" | "Real" | "Decimal" | "String" | "Time";
+
+/** One of our expressions, with the type that TiKV would give it. A predicate is BOOLEAN here and BIGINT there. */
+export type Typed = Readonly<{ expression: Expression; type: FieldType }>;
+
+export function refusal(detail: string): TindraError {
+  return new TindraError("UNSUPPORTED_FEATURE", `The embedded store cannot run this plan: ${detail}.`);
+}
+
+export function classOf(type: FieldType): TypeClass {
+  if (integerBits(type)) return "Int";
+  if (isStringType(type)) return "String";
+  if (type.tp === Tp.float || type.tp === Tp.double) return "Real";
+  if (type.tp === Tp.decimal) return "Decimal";
+  if (type.tp === Tp.date || type.tp === Tp.datetime || type.tp === Tp.timestamp) return "Time";
+  throw refusal(`it has a value of type ${type.tp}`);
+}
+
+export function fieldTypeOfWire(wire: Pick<tipb.FieldType, "tp" | "flag" | "flen" | "decimal" | "collate">): FieldType {
+  const { tp, flag, decimal, collate } = wire;
+  // To TiKV, TINYINT(1) is an integer like any other.
+  const flen = tp === Tp.tinyint ? -1 : wire.flen;
+  const collation = collationOfWire(collate);
+  return { tp, flag, flen, decimal, collation, charset: charsetOf(collation) };
+}
+
+/** An id that is not negative asks for no collation, which leaves text to compare by its bytes. */
+function collationOfWire(id: number): string {
+  if (id >= 0) return id === COLLATION_IDS.get("binary") ? "binary" : "utf8mb4_0900_bin";
+  const name = [...COLLATION_IDS].find(([, known]) => known === -id)?.[0];
+  if (name === undefined) throw refusal(`it has the unknown collation ${id}`);
+  return name;
+}
+
+export function pickOutput<Column>(columns: readonly Column[], offsets: readonly number[]): Column[] {
+  if (offsets.some((offset) => offset >= columns.length)) throw refusal("it asks for a column that it does not make");
+  return offsets.map((offset) => columns[offset]!);
+}

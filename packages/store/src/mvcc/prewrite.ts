@@ -1,0 +1,102 @@
+/** Checks a batch of mutations against what is committed. */
+import { decodeComparableInt, RECORD_PREFIX_BYTES, recordPrefix, TABLE_PREFIX_BYTES } from "@tindra/tidb-codec";
+import { type Init, kvrpcpb, type Mutations } from "@tindra/tikv/proto";
+import type { BlockStore } from "../storage/block-store.ts";
+import { forEachMatch } from "../storage/cursor.ts";
+import { Entries, Kind } from "../storage/entries.ts";
+import type { Region } from "../storage/region.ts";
+import { overlaps } from "../storage/run.ts";
+import { rangeOfKeys, type RowChanges } from "./pending.ts";
+
+export type KeyError = Init<kvrpcpb.KeyError>;
+
+const { Op } = kvrpcpb;
+
+const KINDS: Readonly<Record<number, number>> = {
+  [Op.Put]: Kind.put,
+  [Op.Insert]: Kind.put,
+  [Op.Del]: Kind.delete,
+  [Op.Lock]: Kind.lock,
+};
+
+/** TiKV's default. */
+const MAX_KEY_BYTES = 8 * 1024;
+
+const received = new Entries();
+
+/** The mutations in key order, with their ops as kinds. They are lent until the next call. */
+export function sortedMutations({ ops, keys, values }: Mutations): Entries {
+  received.keys.assign(keys);
+  received.values.assign(values);
+  received.reserveKinds(ops.length);
+  received.kinds.set(ops);
+  return received.sorted();
+}
+
+export function malformedMutation({ count, kinds: ops, keys }: Entries): KeyError | undefined {
+  for (let index = 0; index < count; index++) {
+    const length = keys.offsets[index + 1]! - keys.offsets[index]!;
+    if (length > MAX_KEY_BYTES) return { abort: `A key has ${length} bytes, and the limit is ${MAX_KEY_BYTES}.` };
+    if (KINDS[ops[index]!] === undefined && ops[index] !== Op.CheckNotExists) {
+      return { abort: `The embedded store does not take the mutation op ${ops[index]}.` };
+    }
+  }
+  return undefined;
+}
+
+/** Either why the mutations cannot be written, or a byte for each that says whether its key has a value now. */
+export function checkCommitted(
+  store: BlockStore,
+  region: Region,
+  { keys, kinds: ops, count }: Entries,
+  { startVersion: startTs, primaryLock: primary }: kvrpcpb.PrewriteRequest,
+): Uint8Array | KeyError {
+  const exists = new Uint8Array(count);
+  const runs = region.runs.filter((run) => overlaps(run, rangeOfKeys(keys)));
+  if (runs.length === 0) return exists;
+  const newest = new BigUint64Array(count);
+  let conflict: KeyError["conflict"];
+  for (const run of runs) {
+    forEachMatch(store, run, keys, (index, match) => {
+      const [commitTs, kind] = [match.timestampAt(match.index), match.block.kinds[match.index]];
+      if (commitTs > startTs)
+        conflict ??= { startTs, primary, key: Buffer.from(keys.at(index)), conflictCommitTs: commitTs };
+      if (kind === Kind.lock || commitTs < newest[index]!) return;
+      newest[index] = commitTs;
+      exists[index] = Number(kind === Kind.put);
+    });
+  }
+  if (conflict) return { conflict };
+  const taken = exists.findIndex((has, index) => has && (ops[index] === Op.Insert || ops[index] === Op.CheckNotExists));
+  return taken < 0 ? exists : { alreadyExist: { key: Buffer.from(keys.at(taken)) } };
+}
+
+/** The table whose records these are. A region that has records has nothing else. */
+export function tableOfRecords({ keys }: Entries): number | undefined {
+  const key = keys.at(0);
+  if (key.length < RECORD_PREFIX_BYTES) return undefined;
+  const id = Number(decodeComparableInt(key.subarray(0, TABLE_PREFIX_BYTES), 1));
+  return Number.isSafeInteger(id) && recordPrefix(id).equals(key.subarray(0, RECORD_PREFIX_BYTES)) ? id : undefined;
+}
+
+export function countChanges({ count, kinds: ops }: Entries, exists: Uint8Array, changes: RowChanges): void {
+  for (let index = 0; index < count; index++) {
+    const kind = KINDS[ops[index]!];
+    if (kind !== Kind.put && kind !== Kind.delete) continue;
+    changes.added += Number(kind === Kind.put) - exists[index]!;
+    changes.modified++;
+  }
+}
+
+/** Turns the ops into kinds, in place, and leaves out the mutations that only check. */
+export function entriesToLock(mutations: Entries): Entries {
+  let entries = mutations;
+  if (mutations.kinds.subarray(0, mutations.count).includes(Op.CheckNotExists)) {
+    entries = new Entries();
+    for (let index = 0; index < mutations.count; index++) {
+      if (mutations.kinds[index] !== Op.CheckNotExists) entries.append(mutations, index, index + 1);
+    }
+  }
+  for (let index = 0; index < entries.count; index++) entries.kinds[index] = KINDS[entries.kinds[index]!]!;
+  return entries;
+}

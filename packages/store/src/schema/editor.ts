@@ -1,0 +1,175 @@
+import { type Collation, didYouMean, type SchemaChange, TimeZone, TindraError, unsupported } from "@tindra/core";
+import { databaseKey, GLOBAL_ID_KEY, parseDatabaseInfo, parseTableInfo, recordPrefix } from "@tindra/tidb-codec";
+import { rowIdCounterKey, SCHEMA_VERSION_KEY, schemaDiffKey, type TableInfo, tableKey } from "@tindra/tidb-codec";
+import { tablePrefix } from "@tindra/tidb-codec";
+import type { Clock } from "../mvcc/clock.ts";
+import { Changes, readCounter } from "../mvcc/direct.ts";
+import type { Statistics } from "../statistics/statistics.ts";
+import type { Disk } from "../storage/disk.ts";
+import type { Regions } from "../storage/regions.ts";
+import { hexOf, hexRange } from "../storage/run.ts";
+import type { Catalog, Database } from "./catalog.ts";
+import { collationOf, invalid } from "./column-type.ts";
+import { databaseJson, tableJson } from "./json.ts";
+import { checkName } from "./names.ts";
+import { putRows } from "./rows.ts";
+import { SYSTEM_DATABASE, SYSTEM_TABLES } from "./system-tables.ts";
+import { layOutTable, type TableLayout } from "./table-layout.ts";
+
+const DEFAULT_COLLATION = "utf8mb4_bin";
+
+/** TiDB's codes for the kinds of DDL. */
+const ACTIONS = { "create-database": 1, "drop-database": 2, "create-table": 3, "drop-table": 4 } as const;
+
+type Of<Kind extends SchemaChange["kind"]> = Extract<SchemaChange, { kind: Kind }>;
+
+/** The writes of one change, and the timestamp at which they appear. */
+type Edit = Readonly<{ changes: Changes; timestamp: bigint; newId(): number }>;
+
+/** Makes a change that has been checked, and gives the ids of its database and its table. */
+type Step = (edit: Edit) => readonly [databaseId: number, tableId?: number];
+
+type Parts = Readonly<{ disk: Disk; clock: Clock; regions: Regions; catalog: Catalog; statistics: Statistics }>;
+
+/** DDL. A change is checked in full before anything is written, and then takes effect in one write. */
+export class SchemaEditor {
+  readonly #parts: Parts;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  /** Gives a new store what a new cluster has. */
+  bootstrap(): void {
+    const { disk, catalog } = this.#parts;
+    disk.write(() => {
+      this.#apply("create-database", (edit) => {
+        const database = this.#addDatabase(edit, SYSTEM_DATABASE, DEFAULT_COLLATION);
+        for (const [name, definition] of Object.entries(SYSTEM_TABLES)) {
+          this.#addTable(edit, database, name, layOutTable(definition, DEFAULT_COLLATION, TimeZone.find("UTC")!));
+        }
+        const settings = [{ VARIABLE_NAME: "new_collation_enabled", VARIABLE_VALUE: "True" }];
+        putRows(edit.changes, catalog.systemTable("tidb"), settings);
+        return [database.id];
+      });
+      this.#apply("create-database", (edit) => [this.#addDatabase(edit, "test", DEFAULT_COLLATION).id]);
+    });
+  }
+
+  /** The zone is the one in which a TIMESTAMP column's default is meant. */
+  change(change: SchemaChange, zone: TimeZone): void {
+    const step = this.#check(change, zone);
+    if (step) this.#apply(change.kind, step);
+  }
+
+  #check(change: SchemaChange, zone: TimeZone): Step | undefined {
+    if (change.kind === "create-database") return this.#createDatabase(change);
+    if (change.database.toLowerCase() === SYSTEM_DATABASE) {
+      throw unsupported(`Changing the database \`${SYSTEM_DATABASE}\``, "It belongs to the store.");
+    }
+    const database = this.#parts.catalog.database(change.database);
+    if (!database) {
+      if (change.kind !== "create-table" && change.ifExists) return undefined;
+      const hint = didYouMean(change.database, this.#parts.catalog.databaseNames);
+      throw new TindraError("SCHEMA_NOT_FOUND", `There is no database \`${change.database}\`.${hint}`);
+    }
+    if (change.kind === "create-table") return this.#createTable(database, change, zone);
+    return change.kind === "drop-table" ? this.#dropTable(database, change) : this.#dropDatabase(database, change);
+  }
+
+  #apply(kind: SchemaChange["kind"], step: Step): void {
+    const { disk, clock, regions } = this.#parts;
+    const [changes, timestamp] = [new Changes(), clock.next()];
+    const version = readCounter(regions, SCHEMA_VERSION_KEY) + 1;
+    let lastId = readCounter(regions, GLOBAL_ID_KEY);
+    disk.write(() => {
+      const [databaseId, tableId = 0] = step({ changes, timestamp, newId: () => ++lastId });
+      const diff = { version, type: ACTIONS[kind], schema_id: databaseId, table_id: tableId };
+      changes.put(schemaDiffKey(version), JSON.stringify(diff));
+      changes.put(SCHEMA_VERSION_KEY, String(version));
+      changes.put(GLOBAL_ID_KEY, String(lastId));
+      changes.commit(regions, timestamp);
+    });
+  }
+
+  #createDatabase(change: Of<"create-database">): Step | undefined {
+    const name = change.database;
+    checkName("A database", name);
+    if (name.toLowerCase() === "information_schema") throw invalid(`The database name \`${name}\` is reserved.`);
+    const collation = collationOf(change, DEFAULT_COLLATION);
+    if (!this.#parts.catalog.database(name)) return (edit) => [this.#addDatabase(edit, name, collation).id];
+    if (change.ifNotExists) return undefined;
+    throw new TindraError(
+      "SCHEMA_ALREADY_EXISTS",
+      `The database \`${name}\` exists. Use IF NOT EXISTS, or another name.`,
+    );
+  }
+
+  #dropDatabase(database: Database, { cascade }: Of<"drop-database">): Step {
+    if (database.tables.size > 0 && !cascade) {
+      const detail = `The database \`${database.name}\` has tables. Use CASCADE to drop them with it.`;
+      throw new TindraError("SCHEMA_NOT_EMPTY", detail);
+    }
+    return (edit) => {
+      for (const table of [...database.tables.values()]) this.#removeTable(edit, database, table);
+      edit.changes.delete(databaseKey(database.id));
+      this.#parts.catalog.removeDatabase(database);
+      return [database.id];
+    };
+  }
+
+  #createTable(database: Database, change: Of<"create-table">, zone: TimeZone): Step | undefined {
+    checkName("A table", change.table);
+    const layout = layOutTable(change.definition, database.collation, zone);
+    if (database.tables.has(change.table.toLowerCase())) {
+      if (change.ifNotExists) return undefined;
+      const detail = `The table \`${database.name}\`.\`${change.table}\` exists. Use IF NOT EXISTS, or another name.`;
+      throw new TindraError("TABLE_OR_VIEW_ALREADY_EXISTS", detail);
+    }
+    return (edit) => {
+      const table = this.#addTable(edit, database, change.table, layout);
+      this.#parts.statistics.tableCreated(table, edit.changes, edit.timestamp);
+      return [database.id, table.id];
+    };
+  }
+
+  #dropTable(database: Database, { table: name, ifExists }: Of<"drop-table">): Step | undefined {
+    const table = database.tables.get(name.toLowerCase());
+    if (!table) {
+      if (ifExists) return undefined;
+      const hint = didYouMean(name, database.tables.keys());
+      throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", `There is no table \`${database.name}\`.\`${name}\`.${hint}`);
+    }
+    return (edit) => {
+      this.#removeTable(edit, database, table);
+      return [database.id, table.id];
+    };
+  }
+
+  #addDatabase({ changes, newId }: Edit, name: string, collation: Collation): Database {
+    const id = newId();
+    const json = Buffer.from(databaseJson(id, name, collation));
+    changes.put(databaseKey(id), json);
+    return this.#parts.catalog.addDatabase(parseDatabaseInfo(json));
+  }
+
+  /** A table starts with one region for its indexes and one for its records. */
+  #addTable({ changes, timestamp, newId }: Edit, database: Database, name: string, layout: TableLayout): TableInfo {
+    const id = newId();
+    const json = Buffer.from(tableJson(id, name, layout, timestamp));
+    const table = parseTableInfo(json);
+    changes.put(tableKey(database.id, id), json);
+    for (const key of [tablePrefix(id), recordPrefix(id), tablePrefix(id + 1)]) this.#parts.regions.split(hexOf(key));
+    this.#parts.catalog.addTable(database, table);
+    return table;
+  }
+
+  #removeTable({ changes, timestamp }: Edit, database: Database, table: TableInfo): void {
+    const { regions, statistics, catalog } = this.#parts;
+    changes.delete(tableKey(database.id, table.id));
+    changes.delete(rowIdCounterKey(database.id, table.id));
+    statistics.tableDropped(table, changes);
+    regions.drop(hexRange(tablePrefix(table.id), tablePrefix(table.id + 1)), timestamp);
+    catalog.removeTable(database, table);
+  }
+}

@@ -1,0 +1,59 @@
+/** The tables of the `mysql` database that clients read. They have TiDB's columns, and no secondary indexes. */
+import type { ColumnDefinition, TableDefinition } from "@tindra/core";
+
+export const SYSTEM_DATABASE = "mysql";
+
+function columns(type: string, names: string, options: Readonly<{ size?: number; nullable?: boolean }> = {}) {
+  const [name = "", modifier] = type.split(" ");
+  const columnType = { name, sizes: options.size ? [options.size] : [], unsigned: modifier === "unsigned" };
+  return names
+    .split(" ")
+    .map((column): ColumnDefinition => ({
+      name: column,
+      type: columnType,
+      notNull: !options.nullable,
+      autoIncrement: false,
+    }));
+}
+
+function table(primaryKey: string, ...groups: ColumnDefinition[][]): TableDefinition {
+  const parts = primaryKey.split(" ").map((column) => ({ column }));
+  return { columns: groups.flat(), indexes: [{ kind: "primary", parts }] };
+}
+
+const histogramKey = [columns("bigint", "table_id"), columns("tinyint", "is_index"), columns("bigint", "hist_id")];
+
+export const SYSTEM_TABLES = {
+  tidb: table(
+    "VARIABLE_NAME",
+    columns("varchar", "VARIABLE_NAME", { size: 64 }),
+    columns("varchar", "VARIABLE_VALUE COMMENT", { size: 1024, nullable: true }),
+  ),
+  stats_meta: table(
+    "table_id",
+    columns("bigint unsigned", "version"),
+    columns("bigint", "table_id modify_count"),
+    columns("bigint unsigned", "count snapshot"),
+    columns("bigint unsigned", "last_stats_histograms_version", { nullable: true }),
+  ),
+  stats_histograms: table(
+    "table_id is_index hist_id",
+    ...histogramKey,
+    columns("bigint", "distinct_count null_count tot_col_size modify_count"),
+    columns("bigint unsigned", "version"),
+    columns("mediumblob", "cm_sketch", { nullable: true }),
+    columns("bigint", "stats_ver flag"),
+    columns("double", "correlation"),
+    columns("longblob", "last_analyze_pos", { nullable: true }),
+  ),
+  stats_buckets: table(
+    "table_id is_index hist_id bucket_id",
+    ...histogramKey,
+    columns("bigint", "bucket_id count repeats"),
+    columns("longblob", "upper_bound"),
+    columns("longblob", "lower_bound", { nullable: true }),
+    columns("bigint", "ndv"),
+  ),
+} as const;
+
+export type SystemTableName = keyof typeof SYSTEM_TABLES;

@@ -1,0 +1,75 @@
+import { Server, ServerCredentials } from "@grpc/grpc-js";
+import { TindraError, toProblem } from "@tindra/core";
+import { pdpb, tikvpb, tindra } from "@tindra/tikv/proto";
+import { claimFolder, syncFolder } from "../folder/format.ts";
+import { takeOwnership } from "../folder/ownership.ts";
+import { Disk } from "../storage/disk.ts";
+import { pdService } from "./pd.ts";
+import { StoreQueue } from "./queue.ts";
+import { schemaService } from "./schema.ts";
+import { tikvService } from "./tikv.ts";
+
+export type ServerOptions = Readonly<{
+  dataDir: string;
+  /** The path of a unix socket. Without one, the store listens on a free port of the loopback. */
+  socket?: string;
+  /** A region past this size is halved. */
+  maxRegionBytes?: number;
+}>;
+
+export type RunningServer = Readonly<{ address: string; close(): Promise<void> }>;
+
+/** So regions hold about 96 MB, as in TiKV. */
+const MAX_REGION_BYTES = 128 * 2 ** 20;
+
+const GRPC_OPTIONS = {
+  "grpc.max_receive_message_length": -1,
+  "grpc.enable_channelz": 0,
+  "grpc-node.flow_control_window": 16 * 2 ** 20,
+};
+
+export async function serve({
+  dataDir,
+  socket,
+  maxRegionBytes = MAX_REGION_BYTES,
+}: ServerOptions): Promise<RunningServer> {
+  const cleanups: (() => void | Promise<void>)[] = [];
+  const close = async (): Promise<void> => {
+    while (cleanups.length > 0) await cleanups.pop()!();
+  };
+  try {
+    claimFolder(dataDir);
+    cleanups.push(await takeOwnership(dataDir));
+    const disk = new Disk(dataDir);
+    cleanups.push(() => disk.close());
+    syncFolder(dataDir);
+    const queue = new StoreQueue(disk, maxRegionBytes);
+    cleanups.push(() => queue.close());
+
+    const server = new Server(GRPC_OPTIONS);
+    cleanups.push(() => server.forceShutdown());
+    server.addService(
+      pdpb.PD,
+      pdService(queue, () => address),
+    );
+    server.addService(tikvpb.Tikv, tikvService(queue));
+    server.addService(tindra.Schema, schemaService(queue));
+    const address = await listen(server, socket);
+    return { address, close };
+  } catch (error) {
+    await close();
+    if (error instanceof TindraError) throw error;
+    throw new TindraError(
+      "STORE_NOT_OPENED",
+      `The store in ${dataDir} could not be opened: ${toProblem(error).detail}`,
+    );
+  }
+}
+
+function listen(server: Server, socket: string | undefined): Promise<string> {
+  return new Promise((resolve, reject) => {
+    server.bindAsync(socket ? `unix:${socket}` : "127.0.0.1:0", ServerCredentials.createInsecure(), (error, port) =>
+      error ? reject(error) : resolve(socket ? `unix:${socket}` : `127.0.0.1:${port}`),
+    );
+  });
+}

@@ -67,7 +67,9 @@ export function checkCommitted(
     });
   }
   if (conflict) return { conflict };
-  const taken = exists.findIndex((has, index) => has && (ops[index] === Op.Insert || ops[index] === Op.CheckNotExists));
+  const taken = exists.findIndex(
+    (has, index) => has === 1 && (ops[index] === Op.Insert || ops[index] === Op.CheckNotExists),
+  );
   return taken < 0 ? exists : { alreadyExist: { key: Buffer.from(keys.at(taken)) } };
 }
 

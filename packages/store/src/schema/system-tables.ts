@@ -6,14 +6,12 @@ export const SYSTEM_DATABASE = "mysql";
 function columns(type: string, names: string, options: Readonly<{ size?: number; nullable?: boolean }> = {}) {
   const [name = "", modifier] = type.split(" ");
   const columnType = { name, sizes: options.size ? [options.size] : [], unsigned: modifier === "unsigned" };
-  return names
-    .split(" ")
-    .map((column): ColumnDefinition => ({
-      name: column,
-      type: columnType,
-      notNull: !options.nullable,
-      autoIncrement: false,
-    }));
+  return names.split(" ").map((column): ColumnDefinition => ({
+    name: column,
+    type: columnType,
+    notNull: !options.nullable,
+    autoIncrement: false,
+  }));
 }
 
 function table(primaryKey: string, ...groups: ColumnDefinition[][]): TableDefinition {

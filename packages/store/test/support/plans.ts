@@ -1,7 +1,15 @@
 /** Builds coprocessor requests and reads their answers. */
-import { BINARY, columnOf, rowsOf } from "@tindra/core";
+import { BINARY, bytesOf, columnOf, rowsOf } from "@tindra/core";
 import { ChunkDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
-import { comparableInt, recordRange } from "@tindra/tidb-codec";
+import {
+  binaryFieldType,
+  comparableInt,
+  encodeKeyDatum,
+  integerBits,
+  isStringType,
+  recordRange,
+  Tp,
+} from "@tindra/tidb-codec";
 import { tipb } from "@tindra/tikv/proto";
 
 export const { ExprType, ExecType, ScalarFuncSig } = tipb;
@@ -71,3 +79,36 @@ export async function runPlan(client, table, executors, output) {
   }
   return replies.flatMap((reply) => resultRows(reply, output));
 }
+
+export const BIGINT_TYPE = binaryFieldType(Tp.bigint, 20);
+
+/** A call of a signature by its name. Strings compare by the call's own collation. */
+export function scalar(name, children, collation = "binary", type = BIGINT_TYPE) {
+  return { tp: ExprType.ScalarFunc, sig: ScalarFuncSig[name], children, fieldType: wireType({ ...type, collation }) };
+}
+
+export function aggregate(name, argument, type) {
+  return { tp: ExprType[name], children: [argument], fieldType: wireType(type) };
+}
+
+/** A literal's bytes are its key datum without the flag, except that strings are plain. */
+export function constant(value, type = BIGINT_TYPE) {
+  const fieldType = wireType(type);
+  if (value === null) return { tp: ExprType.Null, fieldType };
+  if (isStringType(type)) return { tp: ExprType.String, val: bytesOf(value), fieldType };
+  const datum = encodeKeyDatum(value, type, true);
+  const unsigned = integerBits(type) ? "Uint64" : "MysqlTime";
+  return {
+    tp: ExprType[{ 3: "Int64", 4: unsigned, 5: "Float64", 6: "MysqlDecimal" }[datum[0]]],
+    val: datum.subarray(1),
+    fieldType,
+  };
+}
+
+export const selection = (...conditions) => ({ tp: ExecType.TypeSelection, selection: { conditions } });
+export const aggregation = (aggFunc, groupBy = []) => ({
+  tp: ExecType.TypeAggregation,
+  aggregation: { aggFunc, groupBy },
+});
+export const topN = (orderBy, count) => ({ tp: ExecType.TypeTopN, topN: { orderBy, limit: BigInt(count) } });
+export const limit = (count) => ({ tp: ExecType.TypeLimit, limit: { limit: BigInt(count) } });

@@ -1,4 +1,4 @@
-export { AGGREGATES } from "./aggregates.ts";
+export { AGGREGATES, EXAMPLE_ROWS } from "./aggregates.ts";
 export { assignTo, castExpression, coerce } from "./cast/typing.ts";
 export * from "./compile/datum.ts";
 export * from "./compile/order.ts";

@@ -15,6 +15,7 @@ import { absolute, fitted, fixedNumber, multiply, narrowed, scaleOf, shift } fro
 import type { Evaluation, Site, Strict } from "../definition.ts";
 import { isExactNumber } from "../typing/coercion.ts";
 import { convert } from "./convert.ts";
+import { exactAsText } from "./number-text.ts";
 
 const SHOWN_CHARACTERS = 100;
 /** Up to here a power of ten is exact as a double, so one division rounds rightly. */
@@ -84,6 +85,7 @@ function compileCast(site: Site, input: Datum): Datum | undefined {
     return narrowDatum(fn, micros.div(MICROS_PER_DAY).add(micros.rem(MICROS_PER_DAY).shr(63)), to);
   }
   if (!isExactNumber(from) || !isExact(input)) return undefined;
+  if (to.kind === "string") return exactAsText(site, input);
   if (isExactNumber(to))
     return fitted(site, shift(site, input, scaleOf(to) - scaleOf(from), isInteger(to) ? "down" : "half-up"));
   if (isInteger(from) && isFloating(to)) {

@@ -14,7 +14,10 @@ const caseWhen: ScalarFunction = {
   name: "case",
   arity: [2, Infinity],
   summary: "The result of the first condition that is true. Nothing after it is computed.",
-  examples: { "CASE WHEN false THEN 1 WHEN true THEN 2.5 ELSE 1 / 0 END": "2.5", "CASE WHEN NULL THEN 1 END": null },
+  examples: {
+    "CASE WHEN false THEN 1 WHEN true THEN 2.5 ELSE 1 / 0 END": "2.5",
+    "CASE WHEN 1 = NULL THEN 1 END": null,
+  },
   resolve(call) {
     const args = call.args.length % 2 === 0 ? [...call.args, literal(null, VOID)] : call.args;
     const isResult = (index: number): boolean => index % 2 === 1 || index === args.length - 1;

@@ -17,6 +17,7 @@ import {
   pow10,
   splitDay,
   TIMESTAMP,
+  TIMESTAMP_NTZ,
   YEAR_MONTH_INTERVAL,
 } from "@tindra/core";
 import type { NarrowDatum } from "../compile/datum.ts";
@@ -45,12 +46,14 @@ export function resolveTimeSum(call: Invocation): Expression | undefined {
   ) {
     return literal(null, isDatetime(a.type) ? a.type : b.type);
   }
-  const operands = call.unify([a, b], "DATATYPE_MISMATCH.BINARY_OP_DIFF_TYPES");
+  const onWallClock = [a, b].some(({ type }) => type.kind === "timestamp_ntz") && isMoment(a) && isMoment(b);
+  const sides = onWallClock ? [a, b].map((side) => call.coerce(side, TIMESTAMP_NTZ)) : [a, b];
+  const operands = call.unify(sides, "DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE");
   const { type } = operands[0]!;
   if (isInterval(type)) return call.gives(type, operands);
   if (call.name === "-")
     return typedCall("subtract_times", operands, type.kind === "date" ? DAYS : DAY_TIME_INTERVAL, call.span);
-  return call.fail("DATATYPE_MISMATCH.BINARY_OP_WRONG_TYPE", "Two times cannot be added. Add an INTERVAL to a time.");
+  return call.fail("DATATYPE_MISMATCH.UNEXPECTED_INPUT_TYPE", "Two times cannot be added. Add an INTERVAL to a time.");
 }
 
 function moved(call: Invocation, time: Expression, amount: Expression): Expression {

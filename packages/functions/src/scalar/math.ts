@@ -10,7 +10,7 @@ import {
   literal,
   pow10,
 } from "@tindra/core";
-import { exactOfReal } from "../cast/convert.ts";
+import { convert, exactOfReal } from "../cast/convert.ts";
 import {
   type Datum,
   type ExactDatum,
@@ -78,10 +78,23 @@ function wholeNumber(name: "floor" | "ceil", sign: 1n | -1n, example: string, al
       if (number.type.kind !== "decimal") return call.gives(BIGINT, [number]);
       return number.type.scale === 0 ? number : call.gives(roundedType(number.type, 0), [number]);
     },
-    evaluate: ([digits], { argumentTypes }) =>
-      sign * floorDivide(sign * (digits as bigint), pow10(scaleOf(argumentTypes[0]!))),
-    compile: ({ fn }, number: Datum) =>
-      number.form === "real" ? narrowDatum(fn, number.value[name]().toI64(), BIGINT) : undefined,
+    canFail: ({ type }) => type.kind !== "decimal",
+    evaluate([number], call) {
+      const [from] = call.argumentTypes;
+      if (!isFloating(from!)) return sign * floorDivide(sign * (number as bigint), pow10(scaleOf(from!)));
+      const whole = Number.isNaN(number) ? 0n : convert(Math[name](number as number), DOUBLE, BIGINT, call.zone);
+      return whole ?? call.fail("ARITHMETIC_OVERFLOW", `The ${name} of ${String(number)} overflows bigint.`);
+    },
+    compile(site, number: Datum) {
+      if (number.form !== "real") return undefined;
+      site.bailIf(
+        number.value
+          .abs()
+          .lt(2 ** 63)
+          .not(),
+      );
+      return narrowDatum(site.fn, number.value[name]().toI64(), BIGINT);
+    },
   };
 }
 

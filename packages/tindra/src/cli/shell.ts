@@ -17,10 +17,13 @@ export async function runShell(session: Session, { format, connect }: SqlFlags, 
   let typed = "";
   let running: AbortController | undefined;
   let isOpen = true;
+  /** Lines that were pasted or typed ahead. They are on the screen already, and need no prompt. */
+  let backlog = 0;
   const prompt = (): void => {
     terminal.setPrompt(typed === "" ? PROMPT : CONTINUATION);
-    if (isOpen) terminal.prompt();
+    if (isOpen && backlog === 0) terminal.prompt(true);
   };
+  terminal.on("line", () => backlog++);
   terminal.on("close", () => (isOpen = false));
   stop.addEventListener("abort", () => running?.abort());
   terminal.on("SIGINT", () => {
@@ -38,6 +41,7 @@ export async function runShell(session: Session, { format, connect }: SqlFlags, 
   );
   prompt();
   for await (const line of terminal) {
+    backlog--;
     const word = typed === "" ? /^\s*(exit|quit|help)\s*;?\s*$/i.exec(line)?.[1]!.toLowerCase() : undefined;
     if (word === "exit" || word === "quit" || stop.aborted) break;
     if (word === "help") report(HINT);

@@ -5,7 +5,7 @@ import { itemsOf, packedList } from "@tindra/tikv/proto";
 import { expect, test } from "vitest";
 import { pairsOf, runPlan, tableScan, valuesOf } from "../../../packages/store/test/support/plans.ts";
 import { Random } from "../../../packages/store/test/support/random.ts";
-import { settle, useJudge } from "./judge.ts";
+import { seeds, settle, useJudge } from "./judge.ts";
 import { createTableSql, literalSql, randomDefinition, randomValue } from "./random-table.ts";
 
 const judge = useJudge("codec_judge");
@@ -51,9 +51,7 @@ async function createTable(name, sql) {
   return judge.table(name);
 }
 
-const SEEDS = Number(process.env.TINDRA_TEST_SEEDS ?? 60);
-
-test.for(Array.from({ length: SEEDS }, (_, seed) => seed))("random table %i has TiDB's bytes", async (seed) => {
+test.for(seeds(70))("random table %i has TiDB's bytes", async (seed) => {
   const random = new Random(seed);
   const table = await createTable(`t${seed}`, createTableSql(`t${seed}`, randomDefinition(random)));
   await compareWithTidb(

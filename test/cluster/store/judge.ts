@@ -1,20 +1,15 @@
-import { parseDatabaseInfo, parseTableInfo, DATABASES_RANGE, tablesRange } from "@tindra/tidb-codec";
+import { parseTableInfo } from "@tindra/tidb-codec";
 import { afterAll, beforeAll } from "vitest";
 import { RawClient } from "../../../packages/store/test/support/raw-client.ts";
+import { storedSchema } from "../../../packages/store/test/support/store.ts";
 import { connectToTidb, pdAddress } from "../../support/cluster.ts";
 import { literalSql } from "./random-table.ts";
-
-/** The bytes of a table's TableInfo, from either kind of store. */
-export async function storedSchema(client, database, table) {
-  const databases = (await client.scan(DATABASES_RANGE)).map(({ value }) => parseDatabaseInfo(value));
-  const tables = await client.scan(tablesRange(databases.find(({ name }) => name === database).id));
-  return tables.find(({ value }) => parseTableInfo(value).name === table).value;
-}
 
 /** TiDB with a database of this file's own, through SQL and through its storage. */
 export function useJudge(database) {
   const judge = {
-    table: async (name) => parseTableInfo(await storedSchema(judge.storage, database, name)),
+    schema: (name) => storedSchema(judge.storage, database, name),
+    table: async (name) => parseTableInfo(await judge.schema(name)),
     /** Gives the rows that TiDB took, which are those without a duplicate key. */
     async insert({ name, columns }, rows) {
       const taken = [];
@@ -46,4 +41,9 @@ export function useJudge(database) {
 export async function settle({ sql }, { name }) {
   await sql.query(`ADMIN CHECK TABLE ${name}`);
   await sql.query(`SELECT * FROM ${name}`);
+}
+
+/** The seeds of a random test. TINDRA_TEST_SEEDS asks for more. */
+export function seeds(count) {
+  return Array.from({ length: Number(process.env.TINDRA_TEST_SEEDS ?? count) }, (_, seed) => seed);
 }

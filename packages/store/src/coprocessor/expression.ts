@@ -1,4 +1,5 @@
 /** TiKV's expressions to ours. Where MySQL's meaning and Spark's would differ, the plan is refused. */
+import { isUtf8 } from "node:buffer";
 import { BIGINT, BINARY, BOOLEAN, type DataType, decimalType, type Expression, literal } from "@tindra/core";
 import { MAX_DECIMAL_PRECISION, STRING, stringType, textOf, TIMESTAMP_NTZ } from "@tindra/core";
 import { castExpression, resolveFunction } from "@tindra/functions";
@@ -88,11 +89,13 @@ function castToDecimal([integer]: readonly Expression[], { flen, decimal }: Fiel
 
 function like([text, pattern, escape]: readonly Expression[], type: FieldType): Expression {
   const [bytes, code] = [pattern, escape].map((each) => (each!.kind === "literal" ? each!.value : undefined));
-  if (!(bytes instanceof Uint8Array) || typeof code !== "bigint" || type.collation === "binary") {
-    throw refusal("LIKE needs text and a constant pattern");
+  if (!(bytes instanceof Uint8Array) || !isUtf8(bytes) || typeof code !== "bigint") {
+    throw refusal("LIKE needs a constant pattern of text");
   }
-  const rewritten = literal(sparkPattern(textOf(bytes), String.fromCharCode(Number(code))), STRING);
-  return resolveFunction("like", [castExpression(text!, STRING), rewritten]);
+  const escaped = sparkPattern(textOf(bytes), String.fromCharCode(Number(code)));
+  const matchesOneByte = type.collation === "binary" && escaped.replace(/\\./gs, "").includes("_");
+  if (matchesOneByte) throw refusal("a binary LIKE has `_`");
+  return resolveFunction("like", [castExpression(text!, STRING), literal(escaped, STRING)]);
 }
 
 /** MySQL lets any character be escaped, and takes an escape at the very end for itself. Spark allows neither. */

@@ -37,7 +37,7 @@ type TypeRule = (declared: Declared) => FieldType;
 const integer =
   (tp: number, signedWidth: number, unsignedWidth: number): TypeRule =>
   ({ size, unsigned }) =>
-    binaryFieldType(tp, size(0, "display width", 255) ?? (unsigned ? unsignedWidth : signedWidth));
+    binaryFieldType(tp, size(0, "display width", Infinity) ?? (unsigned ? unsignedWidth : signedWidth));
 
 const float: TypeRule = ({ size }) =>
   (size(0, "precision", 53) ?? 0) > 24 ? binaryFieldType(Tp.double, 22, -1) : binaryFieldType(Tp.float, 12, -1);

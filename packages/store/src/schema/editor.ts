@@ -1,4 +1,4 @@
-import { type Collation, didYouMean, type SchemaChange, TimeZone, TindraError, unsupported } from "@tindra/core";
+import { type Collation, didYouMean, type SchemaChange, TindraError, unsupported } from "@tindra/core";
 import { databaseKey, GLOBAL_ID_KEY, parseDatabaseInfo, parseTableInfo, recordPrefix } from "@tindra/tidb-codec";
 import { rowIdCounterKey, SCHEMA_VERSION_KEY, schemaDiffKey, type TableInfo, tableKey } from "@tindra/tidb-codec";
 import { tablePrefix } from "@tindra/tidb-codec";
@@ -46,7 +46,7 @@ export class SchemaEditor {
       this.#apply("create-database", (edit) => {
         const database = this.#addDatabase(edit, SYSTEM_DATABASE, DEFAULT_COLLATION);
         for (const [name, definition] of Object.entries(SYSTEM_TABLES)) {
-          this.#addTable(edit, database, name, layOutTable(definition, DEFAULT_COLLATION, TimeZone.find("UTC")!));
+          this.#addTable(edit, database, name, layOutTable(definition, DEFAULT_COLLATION));
         }
         const settings = [{ VARIABLE_NAME: "new_collation_enabled", VARIABLE_VALUE: "True" }];
         putRows(edit.changes, catalog.systemTable("tidb"), settings);
@@ -56,13 +56,12 @@ export class SchemaEditor {
     });
   }
 
-  /** The zone is the one in which a TIMESTAMP column's default is meant. */
-  change(change: SchemaChange, zone: TimeZone): void {
-    const step = this.#check(change, zone);
+  change(change: SchemaChange): void {
+    const step = this.#check(change);
     if (step) this.#apply(change.kind, step);
   }
 
-  #check(change: SchemaChange, zone: TimeZone): Step | undefined {
+  #check(change: SchemaChange): Step | undefined {
     if (change.kind === "create-database") return this.#createDatabase(change);
     if (change.database.toLowerCase() === SYSTEM_DATABASE) {
       throw unsupported(`Changing the database \`${SYSTEM_DATABASE}\``, "It belongs to the store.");
@@ -73,7 +72,7 @@ export class SchemaEditor {
       const hint = didYouMean(change.database, this.#parts.catalog.databaseNames);
       throw new TindraError("SCHEMA_NOT_FOUND", `There is no database \`${change.database}\`.${hint}`);
     }
-    if (change.kind === "create-table") return this.#createTable(database, change, zone);
+    if (change.kind === "create-table") return this.#createTable(database, change);
     return change.kind === "drop-table" ? this.#dropTable(database, change) : this.#dropDatabase(database, change);
   }
 
@@ -118,9 +117,9 @@ export class SchemaEditor {
     };
   }
 
-  #createTable(database: Database, change: Of<"create-table">, zone: TimeZone): Step | undefined {
+  #createTable(database: Database, change: Of<"create-table">): Step | undefined {
     checkName("A table", change.table);
-    const layout = layOutTable(change.definition, database.collation, zone);
+    const layout = layOutTable(change.definition, database.collation);
     if (database.tables.has(change.table.toLowerCase())) {
       if (change.ifNotExists) return undefined;
       const detail = `The table \`${database.name}\`.\`${change.table}\` exists. Use IF NOT EXISTS, or another name.`;

@@ -28,11 +28,11 @@ export function resolveIndexes(declared: readonly IndexDefinition[], columns: re
     for (let suffix = 2; !claim(name); suffix++) name = `${column}_${suffix}`;
     return name;
   };
-  return declared.map(({ kind, name, parts }) => ({
-    parts: resolveParts(parts, columns),
-    name: kind === "primary" ? "PRIMARY" : (name ?? freeName(parts[0]!.column)),
-    kind,
-  }));
+  return declared.map(({ kind, name, parts }) => {
+    // In TiDB even a primary key uses up the name of its first column.
+    const given = name ?? freeName(parts[0]!.column);
+    return { kind, name: kind === "primary" ? "PRIMARY" : given, parts: resolveParts(parts, columns) };
+  });
 }
 
 function resolveParts(declared: IndexDefinition["parts"], columns: readonly TypedColumn[]): IndexPart[] {

@@ -1,5 +1,5 @@
 /** Checks a table's definition by TiDB's rules, and settles what TiDB would settle: types, flags, names, the handle. */
-import { type Collation, type ColumnDefinition, type TableDefinition, type TimeZone, TindraError } from "@tindra/core";
+import { type Collation, type ColumnDefinition, type TableDefinition, TindraError } from "@tindra/core";
 import { unsupported } from "@tindra/core";
 import { type FieldType, Flag, integerBits, ROW_ID_COLUMN, type TableInfo } from "@tindra/tidb-codec";
 import { resolveDefault } from "./column-default.ts";
@@ -22,7 +22,7 @@ export type TableLayout = Readonly<{
   comment: string;
 }>;
 
-export function layOutTable(definition: TableDefinition, inherited: Collation, zone: TimeZone): TableLayout {
+export function layOutTable(definition: TableDefinition, inherited: Collation): TableLayout {
   checkColumnNames(definition.columns.map(({ name }) => name));
   const collation = collationOf(definition, inherited);
   const typed = definition.columns.map(({ name, type }) => ({ name, type: resolveType(name, type, collation) }));
@@ -31,7 +31,7 @@ export function layOutTable(definition: TableDefinition, inherited: Collation, z
     const { name, type } = typed[offset]!;
     const column = { name, type: { ...type, flag: type.flag | columnFlags(declared, offset, indexes) } };
     const comment = checkedComment(declared.comment, MAX_COLUMN_COMMENT);
-    return { ...column, comment, default: declared.default && resolveDefault(column, declared.default, zone) };
+    return { ...column, comment, default: declared.default && resolveDefault(column, declared.default) };
   });
   checkAutoIncrement(columns.filter((_, offset) => definition.columns[offset]!.autoIncrement));
   const handle = handleOf(definition, columns, indexes);

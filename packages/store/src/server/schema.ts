@@ -1,14 +1,13 @@
 import type { UntypedServiceImplementation } from "@grpc/grpc-js";
-import { type SchemaChange, TIME_ZONE, toProblem } from "@tindra/core";
+import { type SchemaChange, toProblem } from "@tindra/core";
 import type { Init, tindra } from "@tindra/tikv/proto";
 import type { StoreQueue } from "./queue.ts";
 import { unary } from "./unary.ts";
 
 export function schemaService(queue: StoreQueue): UntypedServiceImplementation {
-  const change = async ({ changeJson, timeZone }: tindra.ChangeRequest): Promise<Init<tindra.ChangeResponse>> => {
+  const change = async ({ changeJson }: tindra.ChangeRequest): Promise<Init<tindra.ChangeResponse>> => {
     try {
-      const zone = TIME_ZONE.parse(timeZone || "UTC");
-      await queue.run(({ schema }) => schema.editor.change(JSON.parse(changeJson) as SchemaChange, zone));
+      await queue.run(({ schema }) => schema.editor.change(JSON.parse(changeJson) as SchemaChange));
       return {};
     } catch (error) {
       const { code, detail } = toProblem(error);

@@ -82,10 +82,9 @@ export async function write(client, mutations) {
   await commit(client, startTs, mutations[0].key);
 }
 
-export async function changeSchema(client, change, timeZone) {
+export async function changeSchema(client, change) {
   const { errorCode, errorDetail } = await client.pd(tindra.Schema.Change, {
     changeJson: JSON.stringify(change),
-    timeZone,
   });
   if (errorCode) throw new Error(`[${errorCode}] ${errorDetail}`);
 }

@@ -76,6 +76,6 @@ const MISPLACED_CODES = {
 function misplacedAggregate({ name, span }: Syntax.FunctionCall, clause: Clause): TindraError {
   const code = Object.entries(MISPLACED_CODES).find(([place]) => place === clause.name)?.[1];
   const advice = clause.name === "WHERE" ? "Move the condition to HAVING." : "Compute it in a subquery.";
-  const detail = `An aggregate cannot stand in ${clause.name}, as happens with ${name} here. ${advice}`;
+  const detail = `The aggregate ${name} cannot stand in ${clause.name}. ${advice}`;
   return new TindraError(code ?? "UNSUPPORTED_EXPR_FOR_OPERATOR", detail, { span });
 }

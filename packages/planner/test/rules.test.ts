@@ -15,7 +15,7 @@ const CASES = {
   "derive-filters-from-or": {
     fires:
       "SELECT 1 FROM sale JOIN product p ON p.id = product_id WHERE (brand = 'a' AND amount = 1) OR (brand = 'b' AND amount = 2)",
-    gives: "Filter brand = 'a' OR brand = 'b'",
+    gives: "Filter brand IN ('a', 'b')",
     spares: [
       "SELECT 1 FROM sale JOIN product p ON p.id = product_id WHERE brand = 'a' OR amount = 2",
       "SELECT 1 FROM sale, product WHERE (brand = 'a' AND 1 / amount > 0) OR amount = 2",
@@ -33,7 +33,7 @@ const CASES = {
   },
   "factor-or": {
     fires: "SELECT 1 FROM sale WHERE (id = 1 AND amount = 2) OR (id = 1 AND amount = 3)",
-    gives: "id = 1 AND (amount = 2 OR amount = 3)",
+    gives: "id = 1 AND amount IN (2, 3)",
     spares: ["SELECT 1 FROM sale WHERE (amount = 1 AND id / amount > 2) OR (amount = 2 AND id / amount > 2)"],
   },
   "fold-constants": {
@@ -79,6 +79,11 @@ const CASES = {
     fires: "SELECT 1 AS x UNION ALL SELECT 2",
     gives: "Values [x], 2 rows",
     spares: ["SELECT rand() UNION ALL SELECT score FROM customer"],
+  },
+  "or-to-in": {
+    fires: "SELECT 1 FROM sale WHERE amount = 1 OR id = 5 OR amount IN (2, 3)",
+    gives: "Filter amount IN (1, 2, 3) OR id = 5",
+    spares: ["SELECT 1 FROM sale WHERE amount = 1 OR amount = id OR amount = 2.5"],
   },
   "order-joins": {
     fires:

@@ -16,6 +16,7 @@ import { limitExistenceChecks } from "./rules/limit-existence-checks.ts";
 import { markToSemi } from "./rules/mark-to-semi.ts";
 import { mergeProjects } from "./rules/merge-projects.ts";
 import { mergeValues } from "./rules/merge-values.ts";
+import { orToIn } from "./rules/or-to-in.ts";
 import { orderJoins } from "./rules/order-joins.ts";
 import { outerToInner } from "./rules/outer-to-inner.ts";
 import { propagateEmpty } from "./rules/propagate-empty.ts";
@@ -38,6 +39,7 @@ const SIMPLIFY: Batch = {
     simplifyLogic,
     simplifyConditions,
     factorOr,
+    orToIn,
     singleToLeft,
     outerToInner,
     markToSemi,

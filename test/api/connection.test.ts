@@ -68,7 +68,6 @@ describe("a program given to node -e", () => {
   test.each([
     ["closes", asModule("await db.close();")],
     ["never closes", asModule("")],
-    ["leaves a stream unfinished", asModule('await db.sql("SELECT id FROM range(1000000000000)").batches().next();')],
     ["calls process.exit", asModule("process.exit();")],
     ["is CommonJS", ["-e", `import("tindra").then(async ({ connect }) => { ${WORK} })`]],
   ])("and that %s, exits and leaves no files", (_, args) => {

@@ -30,7 +30,7 @@ export class Activity {
     }
   }
 
-  /** Between its steps a stream counts as idle: its reader may never come back. */
+  /** Closing waits for a step that is under way, and not for the next: the reader may never come back. */
   async *stream<T>(source: AsyncGenerator<T>): AsyncGenerator<T> {
     this.#streams.add(source);
     try {

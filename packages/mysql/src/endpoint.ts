@@ -16,6 +16,12 @@ const CONDITIONS: Readonly<Record<number, ErrorCode>> = {
   1060: "COLUMN_ALREADY_EXISTS",
 };
 
+/** A bad name, size, default or key in a CREATE. */
+const DEFINITION_ERRORS = [
+  1059, 1061, 1063, 1067, 1068, 1069, 1070, 1071, 1072, 1074, 1075, 1089, 1101, 1102, 1103, 1115, 1166, 1170, 1171,
+  1253, 1273, 1280, 1425, 1426, 1427, 1439,
+];
+
 export type Endpoint = Readonly<{ host: string; port: number; user: string; password: string }>;
 
 /** Runs one statement on a connection of its own. Aborting stops the wait; the server may still finish the work. */
@@ -32,7 +38,9 @@ export async function execute(endpoint: Endpoint, statement: string, signal: Abo
     signal.throwIfAborted();
     const { errno = 0, message } = error as QueryError;
     const detail = `${nameOf(endpoint)} answered: ${message}`;
-    throw new TindraError(CONDITIONS[errno] ?? "SQL_ENDPOINT_ERROR", detail, { cause: error });
+    const code =
+      CONDITIONS[errno] ?? (DEFINITION_ERRORS.includes(errno) ? "INVALID_SCHEMA_DEFINITION" : "SQL_ENDPOINT_ERROR");
+    throw new TindraError(code, detail, { cause: error });
   } finally {
     signal.removeEventListener("abort", stop);
     connection.destroy();

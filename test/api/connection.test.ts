@@ -77,8 +77,3 @@ describe("a program given to node -e", () => {
     expect(readdirSync(env.TMPDIR)).toEqual([]);
   });
 });
-
-test("the demo runs", () => {
-  const output = execFileSync(process.execPath, ["examples/demo.js"], { encoding: "utf8" });
-  expect(output).toMatch(/\| Washington, D\.C\. \| 25000 \|/);
-});

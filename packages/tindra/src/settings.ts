@@ -33,9 +33,12 @@ export const SETTINGS: readonly Setting<unknown>[] = [
 
 /** Keys that deploy or tune Spark and TiSpark, and never change an answer. They are accepted so that old files work. */
 const WITHOUT_EFFECT = [
-  /^spark\.(app\.name|master|jars.*|(driver|executor|ui|eventLog|shuffle|dynamicAllocation)\..+|serializer)$/,
-  /^spark\.sql\.(extensions|catalog\.tidb_catalog|shuffle\.partitions|autoBroadcastJoinThreshold|(adaptive|codegen)\..+)$/,
-  /^spark\.tispark\.(telemetry\.enable|grpc\.framesize|(table|index)\.scan_\w+|coprocess(or)?\.\w+|write\.allow_spark_sql)$/,
+  /^spark\.(app\.name|master|serializer|jars.*)$/,
+  /^spark\.(driver|executor|ui|eventLog|shuffle|dynamicAllocation)\./,
+  /^spark\.sql\.(extensions|catalog\.tidb_catalog|shuffle\.partitions|autoBroadcastJoinThreshold)$/,
+  /^spark\.sql\.(adaptive|codegen)\./,
+  /^spark\.tispark\.(telemetry\.enable|plan\.allow_index_read|write\.without_lock_table)$/,
+  /^spark\.tispark\.(grpc\.|coprocess(or)?\.|(table|index)\.scan_)/,
 ];
 
 /** Keys this close to a declared one are taken for slips, not for the user's own. */

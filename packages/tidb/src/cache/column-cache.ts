@@ -46,10 +46,6 @@ export class ColumnCache {
     this.#budget = budget;
   }
 
-  get bytes(): number {
-    return this.#bytes;
-  }
-
   noteScan(table: TableInfo): void {
     this.#scanned.add(table.id);
   }

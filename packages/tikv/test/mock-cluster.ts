@@ -1,0 +1,58 @@
+import { Server, ServerCredentials } from "@grpc/grpc-js";
+import { onTestFinished } from "vitest";
+import { Cluster } from "../src/index.ts";
+import { pdpb, tikvpb } from "../src/proto/index.ts";
+
+const PEER = { id: 1n, storeId: 1n };
+export const REGION = { id: 1n, regionEpoch: { confVer: 1n, version: 1n }, peers: [PEER] };
+
+/** One server that is a PD and a store with one region. A handler gives its reply, or throws a gRPC status. */
+export async function mockNode(handlers = {}) {
+  let logical = 0n;
+  const calls = [];
+  const all = {
+    GetMembers: () => ({ header: { clusterId: 7n }, leader: { clientUrls: [`http://${address}`] } }),
+    Tso: ({ count }) => ({ count, timestamp: { physical: BigInt(Date.now()), logical: (logical += BigInt(count)) } }),
+    GetStore: () => ({ store: { address } }),
+    GetRegion: () => ({ region: REGION, leader: PEER }),
+    ScanRegions: () => ({ regions: [{ region: REGION, leader: PEER }] }),
+    ...handlers,
+  };
+  const server = new Server();
+  for (const [name, method] of Object.entries({ ...pdpb.PD, ...tikvpb.Tikv })) {
+    const serve = ({ request }, answer) => {
+      calls.push({ name, request });
+      new Promise((resolve) => resolve(all[name]?.(request) ?? {})).then((reply) => answer(null, reply), answer);
+    };
+    server.register(method.path, serve, method.responseSerialize, method.requestDeserialize, "unary");
+  }
+  const port = await new Promise((resolve) =>
+    server.bindAsync("127.0.0.1:0", ServerCredentials.createInsecure(), (_, bound) => resolve(bound)),
+  );
+  const address = `127.0.0.1:${port}`;
+  const stop = () => server.forceShutdown();
+  onTestFinished(stop);
+  return {
+    address,
+    stop,
+    handlers: all,
+    requests: (name) => calls.filter((call) => call.name === name).map(({ request }) => request),
+  };
+}
+
+export function clusterAt(...addresses) {
+  const cluster = new Cluster(addresses);
+  onTestFinished(() => cluster.close());
+  return cluster;
+}
+
+/** A handler that gives these replies in turn, and then the last for ever. An Error is thrown. */
+export function inTurn(...replies) {
+  return () => {
+    const reply = replies.length > 1 ? replies.shift() : replies[0];
+    if (reply instanceof Error) throw reply;
+    return reply;
+  };
+}
+
+export const UNAVAILABLE = Object.assign(new Error("not leader"), { code: 14 });

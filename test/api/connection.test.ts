@@ -17,7 +17,7 @@ describe("connect", () => {
     [{ threads: 0 }, "whole number"],
     [{ memoryLimit: "lots" }, "512MB"],
     [{ conf: { "spark.sql.ansi.enabled": false } }, "spark.sql.ansi.enabled=false is not supported"],
-    [{ conf: { "spark.sql.auth.enable": true } }, "spark.sql.auth.enable is not supported"],
+    [{ conf: { "spark.sql.auth.enable": true } }, "spark.sql.auth.enable=true is not supported"],
     [{ conf: { "spark.tispark.tidb.addr": "127.0.0.1" } }, "through SQL alone"],
   ])("refuses %j", async (options, message) => {
     await expect(connect(options)).rejects.toThrow(message);

@@ -19,14 +19,34 @@ export const COLLECT_BIGINT = choiceSetting(
   ["number", "bigint", "string"],
 );
 
-const ANSI = booleanSetting({
-  key: "spark.sql.ansi.enabled",
-  description: "Overflow and bad casts are errors. Only true is supported.",
-  default: "true",
-});
+/** A switch of Spark's or TiSpark's of which we have one position. The other is refused, since ignoring it is unsafe. */
+function fixedSetting(key: string, value: boolean, meaning: string): Setting<boolean> {
+  const setting = booleanSetting({
+    key,
+    default: String(value),
+    description: `${meaning} Only ${value} is supported.`,
+  });
+  const parse = (text: string): boolean => {
+    if (setting.parse(text) !== value) throw unsupported(`${key}=${!value}`, meaning);
+    return value;
+  };
+  return { ...setting, parse };
+}
+
+const FIXED = [
+  fixedSetting("spark.sql.ansi.enabled", true, "Overflow and bad casts are errors; TRY_CAST gives NULL instead."),
+  fixedSetting("spark.sql.auth.enable", false, "TiDB's grants are not checked."),
+  fixedSetting("spark.sql.caseSensitive", false, "Names match in any case."),
+  fixedSetting("spark.tispark.jdbc.tls_enable", false, "Connections to TiDB are not encrypted."),
+  fixedSetting("spark.tispark.tikv.tls_enable", false, "Connections to PD and TiKV are not encrypted."),
+  fixedSetting("spark.tispark.write.allow_spark_sql", true, "SQL can write to tables."),
+];
 
 export const SETTINGS: readonly Setting<unknown>[] = [
-  ...[TIME_ZONE, ANSI, COLLECT_BIGINT, CATALOG_PD_ADDRESSES],
+  TIME_ZONE,
+  COLLECT_BIGINT,
+  CATALOG_PD_ADDRESSES,
+  ...FIXED,
   ...PLANNER_SETTINGS,
   ...TIDB_SETTINGS,
 ].sort((a, b) => (a.key < b.key ? -1 : 1));
@@ -57,10 +77,7 @@ export function findSetting(key: string): Setting<unknown> | undefined {
 }
 
 export function checkSetting(key: string, text: string): void {
-  const value = findSetting(key)?.parse(text);
-  if (key === ANSI.key && value === false) {
-    throw unsupported(`${ANSI.key}=false`, "Use TRY_CAST where a bad value should become NULL.");
-  }
+  findSetting(key)?.parse(text);
 }
 
 export function shownValue(key: string, text: string): string {

@@ -1,0 +1,35 @@
+import { connect } from "tindra";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { expectOneAnswerOnEveryRoute, KEYS } from "../support/routes.ts";
+
+let db;
+beforeAll(async () => {
+  db = await connect({ conf: { "spark.sql.session.timeZone": "Asia/Tokyo" } });
+  await db.sql("CREATE TABLE t (id INT PRIMARY KEY, n INT, day DATE)");
+});
+afterAll(() => db?.close());
+
+test.each([
+  ["SELECT n FROM t WHERE id > 5 AND n = 1", /RangeFilter: .*id.* > 5.*Selection: .*n.* = 1/],
+  ["SELECT n, count(*) FROM t GROUP BY n", /Aggregates: .*count\(\*\).*Group By: .*n/],
+  ["SELECT n FROM t ORDER BY n DESC LIMIT 3", /Order By: .*n.*Limit: .*3/],
+  ["SELECT min(day) FROM t", /zero date/],
+  ["SELECT id FROM t WHERE 1 / n > 0", /divides by zero/],
+])("EXPLAIN shows what is pushed of %s, or why not", async (sql, expected) => {
+  expect(JSON.stringify(await db.sql(`EXPLAIN ${sql}`).collect())).toMatch(expected);
+});
+
+test("the cache takes over from the second scan of a whole table", async () => {
+  const route = async (sql) =>
+    /ColumnCache|TableReader/.exec(JSON.stringify(await db.sql(`EXPLAIN ${sql}`).collect()))[0];
+  await db.sql("SELECT n FROM t WHERE id = 1");
+  expect(await route("SELECT n FROM t")).toBe("TableReader");
+  await db.sql("SELECT n FROM t");
+  expect(await route("SELECT day FROM t WHERE n = 1")).toBe("ColumnCache");
+  expect(await route("SELECT n FROM t WHERE id = 1")).toBe("TableReader");
+  expect(await route("SELECT n FROM t LIMIT 1")).toBe("TableReader");
+});
+
+test.each(KEYS)("with the primary key (%s), every route gives one answer", (key) =>
+  expectOneAnswerOnEveryRoute(db, key, 25),
+);

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorCode, TindraError } from "@tindra/core";
 
@@ -35,6 +36,8 @@ export class Budget {
   #leftMs: number;
 
   constructor(signal?: AbortSignal, totalMs = BUDGET_MS) {
+    // Many requests at once share a statement's signal, which Node would take for a leak.
+    if (signal) setMaxListeners(0, signal);
     this.signal = signal;
     this.#leftMs = totalMs;
   }

@@ -8,6 +8,7 @@ import { shareColumns } from "./shared-column.ts";
 
 /** A region that decodes to more than this is read without being kept. */
 const MAX_REGION_BYTES = 1 << 30;
+const NO_ROWS: Batch = { rows: 0, columns: [] };
 
 type Reader = Readonly<{ snapshot: Snapshot; columns: readonly TypedColumn[]; report: (report: ReadReport) => void }>;
 type Rows = Pick<DecodedPage, "batch" | "hasZeroDates">;
@@ -15,7 +16,10 @@ type Rows = Pick<DecodedPage, "batch" | "hasZeroDates">;
 export async function* fill(reader: Reader, split: FillSplit): AsyncGenerator<Rows> {
   let left: KeyRange = split.span;
   try {
-    if (split.held) return yield await addColumns(reader, split, split.held);
+    if (split.held) {
+      yield await addColumns(reader, split, split.held);
+      return;
+    }
     for await (const page of fillRegions(reader, split)) {
       yield page;
       left = { start: page.span.end, end: left.end };
@@ -52,8 +56,6 @@ async function* fillRegions(
   }
   endRun();
 }
-
-const NO_ROWS: Batch = { rows: 0, columns: [] };
 
 /**
  * The entry holds at this snapshot, so a read of its span gives the same rows in the same order, whatever has been

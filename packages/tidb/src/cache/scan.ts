@@ -6,18 +6,17 @@ import { encodePlan, type StorePlan } from "../pushdown/dag.ts";
 import type { ScannedColumn, Scope } from "../pushdown/term.ts";
 import type { FillSplit, ReadReport, ReadSplit } from "../read/job.ts";
 import { noteZeroDates } from "../read/zero-dates.ts";
-import { physicalIds } from "../schema/columns.ts";
+import { flatMapPartitions, isTimeColumn } from "../schema/columns.ts";
 import type { Statement, Target } from "../statement.ts";
 import { type CachedColumn, type CachedRegion, columnKey } from "./column-cache.ts";
 
 /** Small enough for threads to finish together, and large enough for a split's own cost not to show. */
 const SPLIT_ROWS = 65_536;
-const VALIDATIONS_AT_ONCE = 64;
+const REQUESTS_AT_ONCE = 64;
 
 /** Splits in key order. `filtered` reads all of its scope's columns, with the filters that the store could take. */
-export async function cachedSplits(target: Target, filtered: StorePlan): Promise<ReadSplit[]> {
-  const perPartition = physicalIds(target.stored.info).map((id) => splitsOf(target, filtered, id));
-  return (await Promise.all(perPartition)).flat();
+export function cachedSplits(target: Target, filtered: StorePlan): Promise<ReadSplit[]> {
+  return flatMapPartitions(target.stored.info, (id) => splitsOf(target, filtered, id));
 }
 
 async function splitsOf(target: Target, filtered: StorePlan, physicalId: number): Promise<ReadSplit[]> {
@@ -51,14 +50,11 @@ async function splitsOf(target: Target, filtered: StorePlan, physicalId: number)
   };
 
   const table = recordRange(physicalId);
-  const parts: (ReadSplit[] | Promise<ReadSplit[]>)[] = [];
-  let start = table.start;
-  for (const entry of await currentEntries(statement, scope, physicalId)) {
-    parts.push(fromStore({ start, end: entry.span.start }), fromEntry(entry));
-    start = entry.span.end;
-  }
-  parts.push(fromStore({ start, end: table.end }));
-  return (await Promise.all(parts.map((part) => Promise.resolve(part)))).flat();
+  const entries = await currentEntries(statement, scope, physicalId);
+  const starts = [table.start, ...entries.map(({ span }) => span.end)];
+  const gaps = starts.map((start, index) => ({ start, end: entries[index]?.span.start ?? table.end }));
+  const fills = await mapConcurrently(gaps, REQUESTS_AT_ONCE, fromStore);
+  return fills.flatMap((before, index) => (entries[index] ? [...before, ...fromEntry(entries[index])] : before));
 }
 
 function scanOf(scope: Scope, scanned: readonly ScannedColumn[]): StorePlan {
@@ -74,7 +70,7 @@ async function currentEntries(statement: Statement, scope: Scope, physicalId: nu
     reduction: { pushed: { kind: "limit", count: 1 } },
   } as const;
   const probe = encodePlan(oneRow, physicalId);
-  const verdicts = await mapConcurrently(entries, VALIDATIONS_AT_ONCE, async (entry) => {
+  const verdicts = await mapConcurrently(entries, REQUESTS_AT_ONCE, async (entry) => {
     if (entry.timestamp === snapshot.timestamp) return true;
     if (!validations.has(entry)) validations.set(entry, isUnchanged(snapshot, entry, probe));
     const holds = await validations.get(entry)!;
@@ -91,7 +87,9 @@ export function storeReport(
 ): void {
   const columns = new Map<string, CachedColumn>();
   report.columns.forEach((values, index) => {
-    if (values) columns.set(columnKey(scanned[index]!.column), { values, mayHaveZeroDates: report.hasZeroDates });
+    const { column } = scanned[index]!;
+    const mayHaveZeroDates = report.hasZeroDates && isTimeColumn(column);
+    if (values) columns.set(columnKey(column), { values, mayHaveZeroDates });
   });
   if (report.kind === "columns") return statement.cache.addColumns(report.entryId, columns);
   const { physicalId, region, span, dataVersion, rows } = report;

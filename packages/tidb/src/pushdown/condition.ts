@@ -28,8 +28,7 @@ const CONTAINMENTS: ReadonlyMap<string, (part: string) => string> = new Map([
 /** True where the condition is `wanted`. */
 export function conditionTerm(condition: Expression, scope: Scope, wanted = true): Term {
   if (condition.kind !== "call") {
-    valueTerm(condition, scope);
-    throw new Refusal("it is not a test that the store has");
+    throw new Refusal("only comparisons and patterns are pushed");
   }
   const { name, args } = condition;
   if (name === "not") return conditionTerm(args[0]!, scope, !wanted);

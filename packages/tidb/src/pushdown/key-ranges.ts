@@ -110,7 +110,13 @@ function compared(operator: string, equal: KeyRange): KeyRange[] {
 }
 
 function intersect(a: readonly KeyRange[], b: readonly KeyRange[]): KeyRange[] {
-  return a.flatMap((bounds) => clipRanges(b, bounds));
+  const common: KeyRange[] = [];
+  for (let i = 0, j = 0; i < a.length && j < b.length;) {
+    common.push(...clipRanges([a[i]!], b[j]!));
+    if (compareKeys(a[i]!.end, b[j]!.end) < 0) i++;
+    else j++;
+  }
+  return common;
 }
 
 function prefixed(prefix: Uint8Array, { start, end }: KeyRange): KeyRange {

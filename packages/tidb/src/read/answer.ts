@@ -17,7 +17,7 @@ import { cachedSplits, storeReport } from "../cache/scan.ts";
 import { encodePlan, resultColumns } from "../pushdown/dag.ts";
 import { decidePushdown, outputOfPushdown, type Pushdown } from "../pushdown/decide.ts";
 import { describePushdown } from "../pushdown/describe.ts";
-import { physicalIds, visibleColumns } from "../schema/columns.ts";
+import { flatMapPartitions, visibleColumns } from "../schema/columns.ts";
 import { AGGREGATE_PUSHDOWN, COLUMN_CACHE, PUSHDOWN } from "../settings.ts";
 import { CONNECTOR, type Target } from "../statement.ts";
 import type { ReadReport, ReadSpec, ReadSplit } from "./job.ts";
@@ -95,14 +95,13 @@ function answer(
 }
 
 /** One for each region. A split is right however the regions change; only the balance depends on them. */
-async function pushedSplits({ statement, stored }: Target, pushdown: Pushdown): Promise<ReadSplit[]> {
+function pushedSplits({ statement, stored }: Target, pushdown: Pushdown): Promise<ReadSplit[]> {
   const { regions } = statement.snapshot.cluster;
-  const perPartition = physicalIds(stored.info).map(async (id) => {
+  return flatMapPartitions(stored.info, async (id) => {
     // This thread sends the regions no request, so nothing else would tell it that they have split.
     if (pushdown.keys.filters.length === 0) regions.forget(recordRange(id));
     const parts = await regions.divide(pushdown.keys.ranges(id), new Budget(statement.signal));
     const plan = encodePlan(pushdown, id);
     return parts.map(({ ranges }): ReadSplit => ({ kind: "pushed", plan, ranges, paged: !pushdown.reduction }));
   });
-  return (await Promise.all(perPartition)).flat();
 }

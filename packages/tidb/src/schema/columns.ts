@@ -1,4 +1,7 @@
 import { type ColumnInfo, ROW_ID_COLUMN, type TableInfo, Tp, type TypedColumn } from "@tindra/tidb-codec";
+import { mapConcurrently } from "@tindra/tikv";
+
+const PARTITIONS_AT_ONCE = 16;
 
 /** The column of each of a table's fields. */
 export function visibleColumns(table: TableInfo): ColumnInfo[] {
@@ -9,6 +12,11 @@ export function visibleColumns(table: TableInfo): ColumnInfo[] {
 /** The ids under which the table's rows are stored. */
 export function physicalIds(table: TableInfo): readonly number[] {
   return table.partitionIds ?? [table.id];
+}
+
+/** The results for each of those ids, in order. */
+export async function flatMapPartitions<T>(table: TableInfo, work: (physicalId: number) => Promise<T[]>): Promise<T[]> {
+  return (await mapConcurrently(physicalIds(table), PARTITIONS_AT_ONCE, work)).flat();
 }
 
 /** Whether it can hold a zero date. */

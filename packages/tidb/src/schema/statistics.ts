@@ -19,23 +19,19 @@ type Entry = {
   /** Our inserts less our deletes since the stored count last moved. TiDB does not count them until ANALYZE. */
   ownRows: number;
   changedRows: number;
-  outdatedAt: number;
 };
 
 export class StatisticsCache {
   readonly #entries = new Map<number, Entry>();
 
+  /** Waits only for the first read, and for one after a large write of ours. Old ones are renewed in the background. */
   async of(table: TableInfo, schema: Schema, newCollations: boolean): Promise<StoredStatistics> {
-    const before = this.#entries.get(table.id);
-    if (!before || Date.now() >= before.expiresAt) {
-      const stored: StoredStatistics = await readStatistics(table, schema, newCollations).catch(
-        () => before?.stored ?? { columns: new Map() },
-      );
-      const ownRows = before && before.stored.rows === stored.rows ? before.ownRows : 0;
-      const outdatedAt = before?.outdatedAt ?? 0;
-      // The store may take a moment to describe a large write, so we look again soon, and then ever less often.
-      const expiresAt = Date.now() + Math.min(MAX_AGE_MS, 2 * (Date.now() - outdatedAt));
-      this.#entries.set(table.id, { stored, expiresAt, ownRows, changedRows: 0, outdatedAt });
+    const entry = this.#entries.get(table.id);
+    if (!entry || entry.changedRows > STALE_SHARE * (this.rows(table) ?? 0)) {
+      await this.#renew(table, schema, newCollations);
+    } else if (Date.now() >= entry.expiresAt) {
+      entry.expiresAt = Infinity;
+      void this.#renew(table, schema, newCollations);
     }
     return { rows: this.rows(table), columns: this.#entries.get(table.id)!.stored.columns };
   }
@@ -52,7 +48,14 @@ export class StatisticsCache {
     if (!entry) return;
     entry.ownRows += rows;
     entry.changedRows += Math.abs(rows);
-    if (entry.changedRows > STALE_SHARE * (this.rows(table) ?? 0)) entry.expiresAt = entry.outdatedAt = Date.now();
+  }
+
+  async #renew(table: TableInfo, schema: Schema, newCollations: boolean): Promise<void> {
+    const fresh = await readStatistics(table, schema, newCollations).catch(() => undefined);
+    const before = this.#entries.get(table.id);
+    const stored: StoredStatistics = fresh ?? before?.stored ?? { columns: new Map() };
+    const ownRows = before && before.stored.rows === stored.rows ? before.ownRows : 0;
+    this.#entries.set(table.id, { stored, ownRows, changedRows: 0, expiresAt: Date.now() + MAX_AGE_MS });
   }
 }
 

@@ -2,7 +2,7 @@ import type { BytesColumn } from "@tindra/core";
 import type { ByteList } from "@tindra/tikv/proto";
 
 /** Below this, a loop is faster than making a view to copy from. */
-const SHORT_COPY_BYTES = 96;
+const SHORT_COPY_BYTES = 256;
 
 /** Byte strings end to end, in memory that is kept when the list is cleared. */
 export class Packed implements BytesColumn {
@@ -32,7 +32,8 @@ export class Packed implements BytesColumn {
     const length = this.offsets[index + 1]! - start;
     const otherLength = other.offsets[otherIndex + 1]! - otherStart;
     const shared = Math.min(length, otherLength);
-    const [view, otherView] = [this.#view, other.#view];
+    const view = this.#view;
+    const otherView = other.#view;
     let at = 0;
     while (at + 4 <= shared && view.getInt32(start + at, true) === otherView.getInt32(otherStart + at, true)) at += 4;
     for (; at < shared; at++) {
@@ -73,16 +74,17 @@ export class Packed implements BytesColumn {
     for (let index = from + 1; index <= to; index++) this.offsets[++this.count] = source.offsets[index]! + shift;
   }
 
+  /** The items must lie in order, as in a message. Closing the gaps in a copy is faster than copying each. */
   assign({ data, starts, ends }: ByteList): void {
-    const view = viewOf(data);
     this.count = 0;
+    this.reserve(starts.length, data.length);
+    const { offsets, data: own } = this;
+    own.set(data);
     for (let index = 0; index < starts.length; index++) {
-      const length = ends[index]! - starts[index]!;
-      this.reserve(1, length);
-      this.#copy(view, starts[index]!, ends[index]!);
-      this.offsets[index + 1] = this.bytes + length;
-      this.count++;
+      own.copyWithin(offsets[index]!, starts[index]!, ends[index]);
+      offsets[index + 1] = offsets[index]! + ends[index]! - starts[index]!;
     }
+    this.count = starts.length;
   }
 
   #copy(source: DataView, start: number, end: number): void {

@@ -46,7 +46,9 @@ describe("connect", () => {
   test("never shows a password", async () => {
     const db = await connect({ conf: { "spark.tispark.tidb.password": "hunter2" } });
     const shown = await Promise.all(["SET", "SET -v", "SET spark.tispark.tidb.password"].map((text) => db.sql(text)));
+    const error = await db.sql("SET spark.tispark.tidb.password = hunter2'").catch(String);
     await db.close();
+    expect(error).toMatch(/^(?!.*hunter2).*PARSE_SYNTAX_ERROR/s);
     for (const rows of shown) expect(JSON.stringify(rows)).toMatch(/^(?!.*hunter2).*redacted/);
   });
 });

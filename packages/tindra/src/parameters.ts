@@ -45,7 +45,12 @@ function toLiteral(value: unknown, name: string): Literal {
       return literal(value, STRING);
     case "undefined":
       return refuse("is undefined. Pass null for NULL");
+    default:
+      return objectLiteral(value, refuse);
   }
+}
+
+function objectLiteral(value: unknown, refuse: (problem: string) => never): Literal {
   if (value === null) return literal(null, VOID);
   if (isUint8Array(value)) return literal(new Uint8Array(value), BINARY);
   if (!isDate(value)) return refuse("must be null, a boolean, a number, a bigint, a string, a Date or a Uint8Array");

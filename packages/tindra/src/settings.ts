@@ -80,8 +80,12 @@ export function checkSetting(key: string, text: string): void {
   findSetting(key)?.parse(text);
 }
 
+export function looksSecret(text: string): boolean {
+  return /password|secret|token|access.?key/i.test(text);
+}
+
 export function shownValue(key: string, text: string): string {
-  const isSecret = SETTINGS.find((each) => each.key === key)?.secret ?? /password|secret|token|access.?key/i.test(key);
+  const isSecret = SETTINGS.find((each) => each.key === key)?.secret ?? looksSecret(key);
   return isSecret ? "*********(redacted)" : text;
 }
 

@@ -45,13 +45,9 @@ function answer(offer: ScanOffer, csv: CsvSource, splits: readonly CsvSplit[], s
   const output = scan.output.filter(({ id }) => needed.has(id) || filtered.has(id));
   const wanted = output.map((attribute) => scan.fields[scan.output.indexOf(attribute)]!);
   const spec: CsvSpec = { dialect: csv.dialect, fields: csv.fields, wanted, settings };
-  const details = [
-    { label: "path", items: [csv.path] },
-    { label: "columns", items: output },
-  ];
   const source: Source = {
     connector: "files",
-    description: { title: `CsvScan ${csv.name}`, details },
+    description: { title: `CsvScan ${csv.name}`, details: [{ label: "Path", items: [csv.path] }] },
     start: async () => ({ spec, splits }),
   };
   return {

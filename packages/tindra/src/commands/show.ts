@@ -3,7 +3,7 @@ import { locateDatabase, type Namespace } from "@tindra/planner";
 import type { Syntax } from "@tindra/sql";
 import { type Result, resultOf } from "../results/result.ts";
 import type { Scope } from "../session/scope.ts";
-import { findCatalog, requireCatalog, storedDatabaseName } from "./use.ts";
+import { findCatalog, requireCatalog, storedDatabaseName } from "./names.ts";
 
 export async function showDatabases({ catalog, pattern }: Syntax.ShowDatabases, scope: Scope): Promise<Result> {
   const snapshot = await scope.snapshot(catalog ? requireCatalog(catalog, scope).name : scope.namespace.catalog);

@@ -1,7 +1,7 @@
-import { type Catalog, didYouMean, type Span, TindraError } from "@tindra/core";
-import { locateDatabase, type Namespace } from "@tindra/planner";
+import { locateDatabase } from "@tindra/planner";
 import type { Syntax } from "@tindra/sql";
 import type { Scope } from "../session/scope.ts";
+import { findCatalog, requireCatalog, storedDatabaseName } from "./names.ts";
 import type { Outcome } from "./outcome.ts";
 
 export async function use({ name, target }: Syntax.Use, scope: Scope): Promise<Outcome> {
@@ -11,24 +11,4 @@ export async function use({ name, target }: Syntax.Use, scope: Scope): Promise<O
   }
   const named = locateDatabase(name, scope);
   return { namespace: { catalog: named.catalog, database: await storedDatabaseName(named, scope, name.span) } };
-}
-
-export function findCatalog({ parts }: Syntax.Name, { catalogs }: Scope): Catalog | undefined {
-  return catalogs.find(({ name }) => name === parts.join(".").toLowerCase());
-}
-
-export function requireCatalog(name: Syntax.Name, scope: Scope): Catalog {
-  const catalog = findCatalog(name, scope);
-  if (catalog) return catalog;
-  const [text, known] = [name.parts.join("."), scope.catalogs.map((each) => each.name)];
-  throw new TindraError("CATALOG_NOT_FOUND", `There is no catalog \`${text}\`.${didYouMean(text, known)}`, name);
-}
-
-/** The name in the case that the database was created with. */
-export async function storedDatabaseName({ catalog, database }: Namespace, scope: Scope, span?: Span): Promise<string> {
-  const databases = await (await scope.snapshot(catalog)).databases();
-  const found = databases.find((name) => name.toLowerCase() === database.toLowerCase());
-  if (found !== undefined) return found;
-  const detail = `There is no database \`${database}\` in ${catalog}.${didYouMean(database, databases)}`;
-  throw new TindraError("SCHEMA_NOT_FOUND", detail, { span });
 }

@@ -4,6 +4,7 @@ import { checkView, locateTable } from "@tindra/planner";
 import type { Syntax } from "@tindra/sql";
 import { ELSEWHERE } from "../session/locate.ts";
 import type { Scope, StoredView } from "../session/scope.ts";
+import { findName } from "./names.ts";
 import type { Outcome } from "./outcome.ts";
 
 export function viewNamed({ parts }: Syntax.Name, { state }: Scope): StoredView | undefined {
@@ -33,7 +34,7 @@ export async function dropView({ name, ifExists }: Syntax.DropView | Syntax.Drop
   const text = name.parts.join(".");
   const { catalog, database, table } = locateTable(name, scope);
   const tables = await (await scope.snapshot(catalog)).tableNames(database);
-  if (tables?.some((each) => each.toLowerCase() === table.toLowerCase())) {
+  if (findName(tables ?? [], table) !== undefined) {
     throw new TindraError(
       "WRONG_COMMAND_FOR_OBJECT_TYPE",
       `\`${text}\` is not a temporary view. Use DROP TABLE.`,

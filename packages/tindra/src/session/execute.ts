@@ -5,7 +5,7 @@ import type { Syntax } from "@tindra/sql";
 import { NO_RESULT, type Result } from "../results/result.ts";
 import type { Scope } from "./scope.ts";
 
-export async function* runPlannable(statement: Syntax.Plannable, scope: Scope): AsyncGenerator<Result> {
+export async function* runPlannable(statement: Syntax.Plannable, scope: Scope): AsyncGenerator<Result, void, void> {
   const { settings, signal } = scope;
   const { physical, output: columns, write } = await planStatement(statement, scope);
   const batches = scope.engine.executor.run(physical, { settings, signal });

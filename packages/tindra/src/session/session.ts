@@ -35,7 +35,7 @@ export class Session {
   }
 
   /** Gives at least one result, so that the columns are known even without rows. */
-  async *run(statement: Syntax.Statement, signal: AbortSignal): AsyncGenerator<Result> {
+  async *run(statement: Syntax.Statement, signal: AbortSignal): AsyncGenerator<Result, void, void> {
     if (isChange(statement)) return yield await this.#change(statement, signal);
     const scope = new Scope(this.#engine, await this.#state, signal, this.#warn);
     try {

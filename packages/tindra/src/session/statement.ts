@@ -1,6 +1,7 @@
 import { TindraError, unsupported } from "@tindra/core";
 import { type Parameters, parse, type Syntax } from "@tindra/sql";
 import type { Result } from "../results/result.ts";
+import { looksSecret } from "../settings.ts";
 import { Cancellation } from "./cancellation.ts";
 import { hasEffects } from "./kinds.ts";
 import { locate } from "./locate.ts";
@@ -26,11 +27,11 @@ export class Statement {
     }
   }
 
-  results(signal?: AbortSignal): AsyncGenerator<Result> {
+  results(signal?: AbortSignal): AsyncGenerator<Result, void, void> {
     return this.#run((syntax) => syntax, signal);
   }
 
-  explanation(extended: boolean): AsyncGenerator<Result> {
+  explanation(extended: boolean): AsyncGenerator<Result, void, void> {
     return this.#run((statement) => {
       if (statement.kind === "explain") return statement;
       if (statement.kind === "query" || statement.kind === "insert" || statement.kind === "delete") {
@@ -40,7 +41,10 @@ export class Statement {
     });
   }
 
-  async *#run(choose: (parsed: Syntax.Statement) => Syntax.Statement, signal?: AbortSignal): AsyncGenerator<Result> {
+  async *#run(
+    choose: (parsed: Syntax.Statement) => Syntax.Statement,
+    signal?: AbortSignal,
+  ): AsyncGenerator<Result, void, void> {
     const source = this.#source;
     if (source instanceof TindraError) throw source;
     const cancellation = new Cancellation(signal);
@@ -50,11 +54,10 @@ export class Statement {
       if (!this.#outcome) cancellation.signal.throwIfAborted();
       yield* await (this.#outcome ??= gather(this.#session.run(statement, cancellation.signal)));
     } catch (error) {
-      throw locate(
-        cancellation.explain(error) ?? asTindraError(error),
-        source.script ?? source.text,
-        source.start ?? 0,
-      );
+      const failure = cancellation.explain(error) ?? asTindraError(error);
+      // An excerpt of a SET could show a password.
+      if (/^\s*set\s/i.test(source.text) && looksSecret(source.text)) throw failure;
+      throw locate(failure, source.script ?? source.text, source.start ?? 0);
     } finally {
       cancellation.dispose();
     }

@@ -1,6 +1,6 @@
 /** Repeated keys and mutations, read as offsets into the message and written in one pass. */
 import { type ByteList, listOf, type Mutations } from "../byte-list.ts";
-import { type Field, LENGTH_DELIMITED, type Reader, VARINT } from "./field.ts";
+import { type Field, LENGTH_DELIMITED, MAX_SCRATCH_BYTES, type Reader, VARINT } from "./field.ts";
 
 const OP_TAG = (1 << 3) | VARINT;
 const KEY_TAG = (2 << 3) | LENGTH_DELIMITED;
@@ -17,7 +17,7 @@ export const byteList: Field<ByteList> = {
   empty: NO_ITEMS,
   read: (reader, tag, before, end) => (before === NO_ITEMS ? findAll(reader, tag, end) : skip(reader, before)),
   write(writer, id, list) {
-    const out = Buffer.allocUnsafe(totalBytes(list) + list.starts.length * MAX_HEADER_BYTES);
+    const out = scratch(totalBytes(list) + list.starts.length * MAX_HEADER_BYTES);
     let at = 0;
     for (let i = 0; i < list.starts.length; i++) at = putItem(out, at, (id << 3) | LENGTH_DELIMITED, list, i);
     writer.raw(out.subarray(0, at));
@@ -32,7 +32,7 @@ export const mutations: Field<Mutations> = {
   read: (reader, tag, before, end) =>
     before === NO_MUTATIONS ? readMutations(reader, findAll(reader, tag, end)) : skip(reader, before),
   write(writer, id, { ops, keys, values }) {
-    const out = Buffer.allocUnsafe(totalBytes(keys) + totalBytes(values) + ops.length * (3 * MAX_HEADER_BYTES + 2));
+    const out = scratch(totalBytes(keys) + totalBytes(values) + ops.length * (3 * MAX_HEADER_BYTES + 2));
     let at = 0;
     for (let i = 0; i < ops.length; i++) {
       out[at++] = (id << 3) | LENGTH_DELIMITED;
@@ -44,6 +44,15 @@ export const mutations: Field<Mutations> = {
     writer.raw(out.subarray(0, at));
   },
 };
+
+let spare = Buffer.alloc(0);
+
+/** Valid until the next call. */
+function scratch(bytes: number): Buffer {
+  if (bytes > MAX_SCRATCH_BYTES) return Buffer.allocUnsafe(bytes);
+  if (bytes > spare.length) spare = Buffer.allocUnsafe(Math.min(2 * bytes, MAX_SCRATCH_BYTES));
+  return spare;
+}
 
 /** Passes an item that `findAll` has already taken. */
 function skip<T>(reader: Reader, value: T): T {

@@ -6,6 +6,9 @@ export type Writer = protobuf.Writer;
 export const VARINT = 0;
 export const LENGTH_DELIMITED = 2;
 
+/** Buffers up to this size are reused: each few dozen megabytes of new ones cost a full garbage collection. */
+export const MAX_SCRATCH_BYTES = 16 << 20;
+
 /** How one kind of field crosses the wire. */
 export interface Field<T> {
   readonly wireType: number;

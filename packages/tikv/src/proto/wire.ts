@@ -6,7 +6,7 @@
  */
 import protobuf from "protobufjs/minimal.js";
 import type { ByteList, Mutations } from "../byte-list.ts";
-import { type Field, LENGTH_DELIMITED, type Reader, VARINT, type Writer } from "./field.ts";
+import { type Field, LENGTH_DELIMITED, MAX_SCRATCH_BYTES, type Reader, VARINT, type Writer } from "./field.ts";
 
 export type { ByteList, Mutations };
 export { byteList, mutations } from "./bulk.ts";
@@ -108,6 +108,8 @@ export function repeated<T>(item: Field<T>): Field<T[]> {
   };
 }
 
+let spareWriter: Writer | undefined;
+
 type FieldTable = Readonly<Record<string, readonly [id: number, field: Field<unknown>]>>;
 
 /** `define` waits for the first use, so messages may name each other in any order and loading costs nothing. */
@@ -133,9 +135,12 @@ export function message<T>(define: () => FieldTable): Message<T> {
       return value as T;
     },
     encode(value) {
-      const writer = protobuf.Writer.create();
+      const writer = spareWriter ?? protobuf.Writer.create();
+      spareWriter = undefined;
       type.write(writer, value);
-      return writer.finish(true) as Buffer;
+      const encoded = writer.finish() as Buffer;
+      if (encoded.length <= MAX_SCRATCH_BYTES) spareWriter = writer.reset();
+      return encoded;
     },
     decode: (input) => type.read(protobuf.Reader.create(input), input.length),
   };

@@ -79,3 +79,12 @@ test("a schema with unknown fields, null lists and long numbers", () => {
   expect(table).toMatchObject({ id: 7, name: "T", handle: "row-id", indexes: [], writeObstacles: [] });
   expect(table.columns[0]).toMatchObject({ default: "18446744073709551615", comment: '12345678901234567 "' });
 });
+
+test.for([
+  [{ state: 2, type: { Tp: 3 } }, "a schema change in progress"],
+  [{ state: 5, type: { Tp: 3, Flag: 1 << 20 } }, "a schema change in progress"],
+  [{ state: 5, type: { Tp: 3 }, generated_expr_string: "1" }, "a generated column"],
+])("a column like %j stops writes", ([column, obstacle]) => {
+  const table = codec.parseTableInfo(Buffer.from(JSON.stringify({ name: { O: "t" }, cols: [column] })));
+  expect(() => new codec.EntryEncoder(table, { newCollations: true })).toThrow(obstacle);
+});

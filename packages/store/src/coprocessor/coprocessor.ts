@@ -2,10 +2,10 @@ import { type Batch, toProblem } from "@tindra/core";
 import { ChunkEncoder, type TypedColumn } from "@tindra/tidb-codec";
 import { type coprocessor, type Init, tipb } from "@tindra/tikv/proto";
 import { Scan } from "../mvcc/scan.ts";
-import { Packed } from "../storage/packed.ts";
 import type { Region } from "../storage/region.ts";
 import type { HexRange } from "../storage/run.ts";
 import type { Store } from "../store.ts";
+import { PageWriter } from "./page.ts";
 import { TableReader } from "./table-reader.ts";
 import { pickOutput, refusal } from "./types.ts";
 
@@ -17,7 +17,7 @@ const PAGE_BYTES = 4 * 2 ** 20;
 /** MySQL's ER_UNKNOWN_ERROR. */
 const EVALUATION_ERROR = 1105;
 
-const chunks = new Packed();
+const page = new PageWriter();
 
 type Plan = Readonly<{
   reader: TableReader;
@@ -38,9 +38,13 @@ export async function runCoprocessor(store: Store, region: Region, request: copr
     const locked = store.transactions.blockingLock(range, startTs, context?.resolvedLocks);
     if (locked) return { locked };
   }
-  const page = await runPage(plan, request, (range) => new Scan(store.regions.blocks, region, range, startTs));
-  if (!isCacheEnabled) return page;
-  return { ...page, cacheLastVersion, canBeCached: isSettled && region.runs.every(({ newest }) => newest <= startTs) };
+  const response = await runPage(plan, request, (range) => new Scan(store.regions.blocks, region, range, startTs));
+  if (!isCacheEnabled) return response;
+  return {
+    ...response,
+    cacheLastVersion,
+    canBeCached: isSettled && region.runs.every(({ newest }) => newest <= startTs),
+  };
 }
 
 async function translatePlan({ tp, data, ranges }: coprocessor.Request): Promise<Plan> {
@@ -69,13 +73,11 @@ async function translatePlan({ tp, data, ranges }: coprocessor.Request): Promise
 async function runPage(plan: Plan, request: coprocessor.Request, open: (range: HexRange) => Scan): Promise<Response> {
   const { reader, output } = plan;
   const [encoder, pageRows] = [new ChunkEncoder(output), Number(request.pagingSize)];
-  let rows = 0;
-  const isFull = (): boolean => pageRows > 0 && (rows >= pageRows || chunks.bytes >= PAGE_BYTES);
-  chunks.count = 0;
+  const isFull = (): boolean => pageRows > 0 && (page.rows >= pageRows || page.bytes >= PAGE_BYTES);
+  page.start();
   try {
     for await (const batch of plan.run(reader.read(open, isFull))) {
-      if (batch.rows > 0) chunks.push(encoder.encode(batch));
-      rows += batch.rows;
+      if (batch.rows > 0) page.add(encoder.encode(batch), batch.rows);
     }
   } catch (error) {
     const { code, detail } = toProblem(error);
@@ -83,9 +85,5 @@ async function runPage(plan: Plan, request: coprocessor.Request, open: (range: H
   } finally {
     encoder.release();
   }
-  const data = tipb.SelectResponse.encode({
-    encodeType: tipb.EncodeType.TypeChunk,
-    chunks: Array.from({ length: chunks.count }, (_, index) => ({ rowsData: chunks.at(index) })),
-  });
-  return { data, range: reader.resumeAt && { start: request.ranges[0]!.start, end: reader.resumeAt } };
+  return { data: page.finish(), range: reader.resumeAt && { start: request.ranges[0]!.start, end: reader.resumeAt } };
 }

@@ -12,9 +12,6 @@ export const State = {
   clockLimit: [Shelf.state, 2],
 } as const satisfies Record<string, Address>;
 
-/** Address space, not disk: growing the map while it is in use is slow. Windows would make the file that long. */
-const MAP_BYTES = process.platform === "win32" ? undefined : 2 ** 32;
-
 function keyOf([shelf, ...ids]: Address): Buffer {
   const key = Buffer.allocUnsafe(1 + 8 * ids.length);
   key[0] = shelf;
@@ -31,7 +28,7 @@ export class Disk {
   #isWriting = false;
 
   constructor(folder: string) {
-    const options = { encoding: "binary", keyEncoding: "binary", overlappingSync: false, mapSize: MAP_BYTES } as const;
+    const options = { encoding: "binary", keyEncoding: "binary", overlappingSync: false } as const;
     this.#database = open({ path: join(folder, "data.mdb"), ...options });
     this.#lastId = this.getJson<number>(State.lastId) ?? 0;
   }

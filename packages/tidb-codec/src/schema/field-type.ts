@@ -54,6 +54,8 @@ export const Flag = {
   binary: 128,
   autoIncrement: 512,
   noDefault: 4096,
+  /** The column is being made NOT NULL. */
+  preventNullInsert: 1 << 20,
 } as const;
 
 export function hasFlag(type: FieldType, flag: number): boolean {

@@ -174,7 +174,9 @@ function enforcedForeignKeys(table: Json): Json[] {
 
 function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: readonly IndexInfo[]): string[] {
   const features = {
-    "a schema change in progress": [...columns, ...indexes].some(({ isPublic }) => !isPublic),
+    "a schema change in progress":
+      [...columns, ...indexes].some(({ isPublic }) => !isPublic) ||
+      columns.some(({ type }) => hasFlag(type, Flag.preventNullInsert)),
     "a partition exchange in progress": table.at("exchange_partition_info").isPresent,
     partitions: table.at("partition").at("enable").isTrue,
     "a generated column or an expression index": columns.some(({ generated }) => generated),

@@ -35,7 +35,7 @@ function datumOf(value: Value, type: FieldType): Datum {
 }
 
 /** Undefined if our type has no such value, as for a zero date. */
-export function datumValue(datum: NonNullable<Datum>, type: FieldType): Present | undefined {
+function datumValue(datum: NonNullable<Datum>, type: FieldType): Present | undefined {
   const dataType = dataTypeOf(unnamed(type), true);
   switch (datum.kind) {
     case "float":
@@ -55,10 +55,6 @@ export function datumValue(datum: NonNullable<Datum>, type: FieldType): Present 
 export function encodeKeyDatum(value: Value, type: FieldType, newCollations: boolean): Buffer {
   const isCollated = value !== null && newCollations && isTextType(type);
   return keyForm(datumOf(isCollated ? sortKey(bytesOf(value), type.collation) : value, type));
-}
-
-export function encodeValueDatum(value: Value, type: FieldType): Buffer {
-  return valueForm(datumOf(value, type));
 }
 
 /** Undefined for text that is no value of the type. */

@@ -35,7 +35,7 @@ export type BlockRef = Readonly<{ id: number; bytes: number; first: HexKey; last
 export type Run = Readonly<{ blocks: readonly BlockRef[]; oldest: bigint; newest: bigint }>;
 
 export const firstKey = ({ blocks }: Run): HexKey => blocks[0]!.first;
-export const lastKey = ({ blocks }: Run): HexKey => blocks.at(-1)!.last;
+const lastKey = ({ blocks }: Run): HexKey => blocks.at(-1)!.last;
 
 export function runBytes({ blocks }: Run): number {
   return blocks.reduce((sum, { bytes }) => sum + bytes, 0);

@@ -8,7 +8,6 @@ export type FieldType = Readonly<{
   decimal: number;
   charset: string;
   collation: Collation;
-  elems?: readonly string[];
 }>;
 
 /** What the codecs need to know of a column. The name is for errors. */

@@ -54,7 +54,6 @@ export type TableInfo = Readonly<{
   commonHandleVersion: number;
   /** A partitioned table keeps its data under these ids. */
   partitionIds?: readonly number[];
-  shardRowIdBits: number;
   maxShardRowIdBits: number;
   autoRandomBits: number;
   /** AUTO_INCREMENT comes from a service in TiDB, and not from the row id counter. */
@@ -99,7 +98,6 @@ export function parseTableInfo(bytes: Uint8Array): TableInfo {
     handle: json.at("pk_is_handle").isTrue ? "integer" : json.at("is_common_handle").isTrue ? "common" : "row-id",
     commonHandleVersion: json.at("common_handle_version").number,
     partitionIds: partition.at("enable").isTrue ? partitionIds : undefined,
-    shardRowIdBits: json.at("ShardRowIDBits").number,
     maxShardRowIdBits: json.at("max_shard_row_id_bits").number,
     autoRandomBits: json.at("auto_random_bits").number,
     centralAutoIncrement: json.at("version").number >= 5 && json.at("auto_id_cache").number === 1,
@@ -142,7 +140,6 @@ function parseFieldType(json: Json): FieldType {
     decimal: json.at("Decimal").number,
     charset: json.at("Charset").text.toLowerCase(),
     collation: json.at("Collate").text.toLowerCase() || "binary",
-    elems: json.at("Elems").isPresent ? json.at("Elems").items.map(({ text }) => text) : undefined,
   };
 }
 

@@ -1,11 +1,11 @@
 /** Checks a batch of mutations against what is committed. */
 import { decodeComparableInt, RECORD_PREFIX_BYTES, recordPrefix, TABLE_PREFIX_BYTES } from "@tindra/tidb-codec";
 import { type Init, kvrpcpb, type Mutations } from "@tindra/tikv/proto";
-import type { BlockStore } from "../storage/block-store.ts";
 import { forEachMatch } from "../storage/cursor.ts";
 import { Entries, Kind } from "../storage/entries.ts";
 import type { Region } from "../storage/region.ts";
-import { overlaps } from "../storage/run.ts";
+import type { Regions } from "../storage/regions.ts";
+import { overlaps, type Run } from "../storage/run.ts";
 import { rangeOfKeys, type RowChanges } from "./pending.ts";
 
 export type KeyError = Init<kvrpcpb.KeyError>;
@@ -21,6 +21,8 @@ const KINDS: Readonly<Record<number, number>> = {
 
 /** TiKV's default. */
 const MAX_KEY_BYTES = 8 * 1024;
+
+const MAX_SEARCHES_BEFORE_MERGE = 50_000;
 
 const received = new Entries();
 
@@ -44,20 +46,37 @@ export function malformedMutation({ count, kinds: ops, keys }: Entries): KeyErro
   return undefined;
 }
 
-/** Either why the mutations cannot be written, or a byte for each that says whether its key has a value now. */
+const mustBeNew = (op: number | undefined): boolean => op === Op.Insert || op === Op.CheckNotExists;
+
+/** Runs that are older than the transaction cannot conflict, and matter only for which keys exist. */
+function runsToCheck(regions: Regions, region: Region, mutations: Entries, startTs: bigint): Run[] {
+  const { keys, kinds: ops, count } = mutations;
+  const needsOlder = tableOfRecords(mutations) !== undefined || ops.subarray(0, count).some(mustBeNew);
+  const range = rangeOfKeys(keys);
+  const find = (): Run[] => region.runs.filter((run) => (needsOlder || run.newest > startTs) && overlaps(run, range));
+  // A large batch is seldom the last, and each would search every run again.
+  if (count * find().length > MAX_SEARCHES_BEFORE_MERGE) regions.mergeDueRuns(region);
+  return find();
+}
+
+/**
+ * Either why the mutations cannot be written, or a byte for each that says whether its key has a value now. Those
+ * bytes mean something only for records.
+ */
 export function checkCommitted(
-  store: BlockStore,
+  regions: Regions,
   region: Region,
-  { keys, kinds: ops, count }: Entries,
+  mutations: Entries,
   { startVersion: startTs, primaryLock: primary }: kvrpcpb.PrewriteRequest,
 ): Uint8Array | KeyError {
+  const { keys, kinds: ops, count } = mutations;
   const exists = new Uint8Array(count);
-  const runs = region.runs.filter((run) => overlaps(run, rangeOfKeys(keys)));
+  const runs = runsToCheck(regions, region, mutations, startTs);
   if (runs.length === 0) return exists;
   const newest = new BigUint64Array(count);
   let conflict: KeyError["conflict"];
   for (const run of runs) {
-    forEachMatch(store, run, keys, (index, match) => {
+    forEachMatch(regions.blocks, run, keys, (index, match) => {
       const [commitTs, kind] = [match.timestampAt(match.index), match.block.kinds[match.index]];
       if (commitTs > startTs)
         conflict ??= { startTs, primary, key: Buffer.from(keys.at(index)), conflictCommitTs: commitTs };
@@ -67,9 +86,7 @@ export function checkCommitted(
     });
   }
   if (conflict) return { conflict };
-  const taken = exists.findIndex(
-    (has, index) => has === 1 && (ops[index] === Op.Insert || ops[index] === Op.CheckNotExists),
-  );
+  const taken = exists.findIndex((has, index) => has === 1 && mustBeNew(ops[index]));
   return taken < 0 ? exists : { alreadyExist: { key: Buffer.from(keys.at(taken)) } };
 }
 

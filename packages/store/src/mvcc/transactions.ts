@@ -77,7 +77,7 @@ export class Transactions {
     }
     const refusal = malformedMutation(mutations) ?? this.#foreignLock(mutations.keys, startTs);
     if (refusal) return refusal;
-    const exists = checkCommitted(this.#regions.blocks, region, mutations, request);
+    const exists = checkCommitted(this.#regions, region, mutations, request);
     if (!(exists instanceof Uint8Array)) return exists;
 
     const transaction = this.#pending.get(startTs) ?? new PendingTransaction(this.#regions.blocks, startTs, primary);

@@ -75,10 +75,14 @@ export class Regions {
       const key = region.bytes > this.#maxBytes ? middleKey(region) : undefined;
       if (key !== undefined) this.split(key);
       else {
-        while (region.runs.length > MAX_RUNS && this.#merge(region, Infinity));
+        if (region.runs.length > MAX_RUNS) this.mergeDueRuns(region);
         if (runsToMerge(region)) this.#untidy.add(region);
       }
     }
+  }
+
+  mergeDueRuns(region: Region): void {
+    while (this.#merge(region, Infinity));
   }
 
   get isUntidy(): boolean {

@@ -1,3 +1,4 @@
+import { TindraError } from "@tindra/core";
 import { type Code, unsigned } from "./encoding.ts";
 import type { Callable, Kinds, Operands, Variables } from "./routine.ts";
 import {
@@ -20,6 +21,8 @@ export type Variable<K extends Kind> = ValueOf[K] & { set(value: OperandOf[K]): 
 export type Label = Readonly<{ depth: number }>;
 export type Loop = Readonly<{ next: Label; exit: Label }>;
 
+/** V8 refuses a function with more. */
+const MAX_VARIABLES = 50_000;
 const NO_RESULT = 0x40;
 const END = 0x0b;
 const [LOCAL_GET, LOCAL_SET] = [0x20, 0x21];
@@ -32,6 +35,8 @@ export class Body {
   readonly #main: Code[] = [];
   #statements = this.#main;
   #depth = 0;
+  #scoped: number[] = [];
+  readonly #spare: Record<Kind, number[]> = { i32: [], i64: [], f64: [], v128: [] };
 
   constructor(results: Kinds) {
     this.#results = results;
@@ -41,21 +46,31 @@ export class Body {
     return [this.#entry, this.#main, this.#results.length > 0 ? 0x00 : [], END];
   }
 
-  /** A variable that is 0 when the function starts, and is not reset when a loop comes round. */
+  /** It holds anything until it is set. */
   variable<K extends Kind>(kind: K): Variable<K> {
-    const index = unsigned(this.kinds.push(kind) - 1);
-    const set = (value: OperandOf[K]): void => this.#emit(operandCode(kind, value), LOCAL_SET, index);
-    return Object.assign(valueOfKind(kind, [LOCAL_GET, index]), { set });
+    return this.#variableAt(kind, this.#newLocal(kind));
   }
 
   /** Computes a value here and now, into a new variable. */
   let<T extends WasmValue>(value: T): Variable<T["kind"]> {
-    const variable = this.variable<T["kind"]>(value.kind);
-    this.#emit(value.code, LOCAL_SET, unsigned(this.kinds.length - 1));
-    return variable;
+    const index = this.#newLocal(value.kind);
+    this.#emit(value.code, LOCAL_SET, unsigned(index));
+    return this.#variableAt<T["kind"]>(value.kind, index);
   }
 
-  /** Writes statements at the start of the function, to hoist them out of every loop. */
+  /**
+   * The variables made inside end with it, and later ones take their places. V8's time to compile grows with the
+   * variables times the branches, so code that repeats for each item of a user's list belongs in a scope.
+   */
+  scope(write: () => void): void {
+    const outer = this.#scoped;
+    const inner: number[] = (this.#scoped = []);
+    write();
+    this.#scoped = outer;
+    for (const index of inner) this.#spare[this.kinds[index]!].push(index);
+  }
+
+  /** Writes statements at the start of the function, to hoist them out of every loop and every scope. */
   atEntry<T>(write: () => T): T {
     const outer = this.#statements;
     this.#statements = this.#entry;
@@ -124,9 +139,9 @@ export class Body {
   /** Gives the results in new variables. V8 does not inline, so a hot and tiny helper is better written in place. */
   call<P extends Kinds, R extends Kinds>(callee: Callable<P, R>, ...args: Operands<P>): Variables<R> {
     this.#emit(operands(callee.params, args), 0x10, callee);
-    const results = callee.results.map((kind) => this.variable(kind));
-    for (let i = 1; i <= results.length; i++) this.#emit(LOCAL_SET, unsigned(this.kinds.length - i));
-    return results as Variables<R>;
+    const indexes = callee.results.map((kind) => this.#newLocal(kind));
+    for (const index of indexes.toReversed()) this.#emit(LOCAL_SET, unsigned(index));
+    return callee.results.map((kind, i) => this.#variableAt(kind, indexes[i]!)) as Variables<R>;
   }
 
   /** Stores the low `width` bytes. */
@@ -153,6 +168,24 @@ export class Body {
 
   fill(to: I32, byte: I32 | number, length: I32 | number): void {
     this.#emit(to.code, i32(byte).code, i32(length).code, 0xfc, 0x0b, 0);
+  }
+
+  #newLocal(kind: Kind): number {
+    if (this.kinds.length >= MAX_VARIABLES) {
+      throw new TindraError(
+        "QUERY_TOO_COMPLEX",
+        "The query computes too many values at once. Select fewer columns, or split it.",
+      );
+    }
+    if (this.#statements === this.#entry) return this.kinds.push(kind) - 1;
+    const index = this.#spare[kind].pop() ?? this.kinds.push(kind) - 1;
+    this.#scoped.push(index);
+    return index;
+  }
+
+  #variableAt<K extends Kind>(kind: K, index: number): Variable<K> {
+    const set = (value: OperandOf[K]): void => this.#emit(operandCode(kind, value), LOCAL_SET, unsigned(index));
+    return Object.assign(valueOfKind(kind, [LOCAL_GET, unsigned(index)]), { set });
   }
 
   #store(address: I32 | number, value: Code, opcode: Code, offset: number): void {

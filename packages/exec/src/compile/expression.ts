@@ -25,10 +25,12 @@ import {
 import { type Body, type I32, type Label, load } from "@tindra/wasm";
 import { loadSlot, readSlot, slotWidth, storeSlot, writeSlot } from "../memory/slots.ts";
 import type { Pipeline } from "./pipeline.ts";
-import type { Row } from "./row.ts";
+import type { Reader, Row } from "./row.ts";
 
 /** Holds a slot of any type. */
 const SLOT_BYTES = 16;
+/** The rest of a wide row waits in memory, which keeps the time to compile it linear. */
+const MOST_HELD_VALUES = 32;
 
 /** Writes the code of expressions over one row. */
 export class ExpressionCompiler implements Compiler {
@@ -65,10 +67,24 @@ export class ExpressionCompiler implements Compiler {
     return expressions.map((expression) => this.expression(expression));
   }
 
+  /**
+   * For each expression, the function that reads its value. A column is read only where it is used; anything else is
+   * computed here, once.
+   */
+  readers(expressions: readonly Expression[]): Reader[] {
+    let held = 0;
+    return expressions.map((expression) => {
+      if (expression.kind === "column" || expression.kind === "literal") return () => this.expression(expression);
+      if (held++ >= MOST_HELD_VALUES) return this.#computeIntoMemory(expression);
+      const datum = this.expression(expression);
+      return () => datum;
+    });
+  }
+
   /** Jumps unless the condition is true. */
   require(condition: Expression, otherwise: Label): void {
     if (isCall(condition, "and")) condition.args.forEach((conjunct) => this.require(conjunct, otherwise));
-    else this.fn.jumpIf(isTrue(this.expression(condition)).not(), otherwise);
+    else this.fn.scope(() => this.fn.jumpIf(isTrue(this.expression(condition)).not(), otherwise));
   }
 
   constant(value: Value, type: DataType): Datum {
@@ -87,16 +103,27 @@ export class ExpressionCompiler implements Compiler {
     return this.#pipeline.scratch.compileAllocation(this.#pipeline, length);
   }
 
+  #computeIntoMemory(expression: Expression): Reader {
+    const { fn } = this;
+    const slot = this.#pipeline.word(this.#pipeline.runtime.workspace.allocate(SLOT_BYTES + 1));
+    fn.scope(() => {
+      const datum = this.expression(expression);
+      storeSlot(fn, datum, slot);
+      fn.store(1, slot, datum.isNull ?? 0, SLOT_BYTES);
+    });
+    return () => ({ ...loadSlot(fn, expression.type, slot), isNull: fn.let(load.u8(slot, SLOT_BYTES)) });
+  }
+
   #strictCall(implementation: Strict, call: Call | Cast): Datum {
     const { fn } = this;
-    const args = this.expressions(call.args);
-    const isNull = anyNull(args);
-    const present = args.map((argument) => ({ ...argument, isNull: undefined }));
-    if (!isNull) return this.#presentCall(implementation, call, present);
-    // Setting the result on both paths keeps its variables from being carried round the loop.
     const result = new Confluence(fn, call.type);
-    result.set(nullDatum(call.type));
-    unlessNull(fn, isNull, () => result.set(this.#presentCall(implementation, call, present)));
+    fn.scope(() => {
+      const args = this.expressions(call.args);
+      const isNull = anyNull(args);
+      const present = args.map((argument) => ({ ...argument, isNull: undefined }));
+      if (isNull) result.set(nullDatum(call.type));
+      unlessNull(fn, isNull, () => result.set(this.#presentCall(implementation, call, present)));
+    });
     return result.datum;
   }
 

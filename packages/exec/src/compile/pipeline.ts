@@ -18,6 +18,8 @@ import type { Runtime } from "./runtime.ts";
 const CALL_MILLISECONDS = 2;
 const FIRST_CALL_ROWS = 256;
 const MOST_CALL_ROWS = 8192;
+/** More variables than this would not stay in registers, and would slow the compiler down. */
+const MOST_HOISTED = 64;
 
 /** Yields when an operator wants attention, or the task's turn is over. Closing it stops the work. */
 export type Steps = Generator<void, void, void>;
@@ -33,6 +35,7 @@ export class Pipeline {
   readonly #words = new Map<number, I32>();
   readonly #dataWriters: ((data: number) => void)[] = [];
   #dataBytes = 0;
+  #hoisted = 0;
   #callRows = FIRST_CALL_ROWS;
   #code!: Readonly<{ fn: Body; data: I32; end: Variable<"i32"> }>;
 
@@ -80,12 +83,14 @@ export class Pipeline {
   word(value: number): I32 {
     if (!this.#words.has(value)) {
       const offset = this.#addData(4, (address) => this.runtime.workspace.view.setUint32(address, value, true));
-      this.#words.set(
-        value,
-        this.fn.atEntry(() => this.fn.let(load.i32(this.#code.data, offset))),
-      );
+      this.#words.set(value, this.once(load.i32(this.#code.data, offset)));
     }
     return this.#words.get(value)!;
+  }
+
+  /** A value that does not change during a call, computed before the loop if that is still worth a variable. */
+  once(value: I32): I32 {
+    return this.#mayHoist() ? this.fn.atEntry(() => this.fn.let(value)) : value;
   }
 
   constant(value: Present, type: DataType): Datum {
@@ -97,8 +102,8 @@ export class Pipeline {
     const width = ([1, 2, 4, 8] as const).find((each) => size !== undefined && size < widthBound(each));
     const isNarrowed =
       width !== undefined && width < slotWidth(type) && type.kind !== "float" && type.kind !== "double";
-    const datum = fn.atEntry(() => loadSlot(fn, type, this.#code.data, offset, isNarrowed ? width : undefined));
-    return { ...datum, constant: value };
+    const read = (): Datum => loadSlot(fn, type, this.#code.data, offset, isNarrowed ? width : undefined);
+    return { ...(this.#mayHoist() ? fn.atEntry(read) : read()), constant: value };
   }
 
   /** Writes a call of a JavaScript function, which may throw. */
@@ -118,6 +123,10 @@ export class Pipeline {
   pause(): void {
     this.callHost(() => void (this.runtime.wantsAttention = true));
     this.#code.end.set(0);
+  }
+
+  #mayHoist(): boolean {
+    return this.#hoisted++ < MOST_HOISTED;
   }
 
   #addData(bytes: number, write: (address: number) => void): number {

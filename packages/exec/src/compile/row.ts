@@ -2,8 +2,11 @@ import type { Attribute } from "@tindra/core";
 import type { Datum } from "@tindra/functions";
 import type { Pipeline } from "./pipeline.ts";
 
-/** By attribute id, the function that writes the code to read a column. A column that nobody reads costs nothing. */
-export type Row = ReadonlyMap<number, () => Datum>;
+/** Writes the code that reads a value. It has no effects, so it may be called any number of times. */
+export type Reader = () => Datum;
+
+/** By attribute id. A column that nobody reads costs nothing. */
+export type Row = ReadonlyMap<number, Reader>;
 
 /** Writes the code that takes one row. It is called once for each pipeline that feeds it. */
 export type Consumer = (pipeline: Pipeline, row: Row) => void;

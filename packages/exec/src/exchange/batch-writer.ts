@@ -71,13 +71,14 @@ export class BatchWriter {
         )
       : i32(0);
     const counter = fn.let(pipeline.word(this.#counts).add(partition.shl(2)));
-    const values = compiler.expressions(this.#columns).map((datum) => withEmptyNull(pipeline, datum));
+    const read = (column: number): Datum => withEmptyNull(pipeline, compiler.expression(this.#columns[column]!));
     // Making room may send the batch, so it comes before any part of this row is written.
-    values.forEach(
-      (datum, column) => datum.form === "bytes" && this.#reserveText(pipeline, column, partition, counter, datum),
-    );
+    for (const [column, { texts }] of this.#buffers.entries()) {
+      if (texts) fn.scope(() => this.#reserveText(pipeline, column, partition, counter, read(column) as BytesDatum));
+    }
     const index = fn.let(load.i32(counter));
-    values.forEach((datum, column) => this.#write(pipeline, column, partition, index, datum));
+    for (const column of this.#columns.keys())
+      fn.scope(() => this.#write(pipeline, column, partition, index, read(column)));
     fn.store(4, counter, index.add(1));
     fn.if(index.eq(this.#capacity - 1), () => {
       pipeline.callHost((full) => this.#send(full), partition);

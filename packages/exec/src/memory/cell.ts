@@ -25,8 +25,7 @@ export class Cell {
 
   /** For a cell that does not change while the pipeline's code runs. */
   loadOnce(pipeline: Pipeline): I32 {
-    const value = this.load(pipeline);
-    return pipeline.fn.atEntry(() => pipeline.fn.let(value));
+    return pipeline.once(this.load(pipeline));
   }
 
   store(pipeline: Pipeline, value: OperandOf["i32"]): void {

@@ -2,6 +2,7 @@ import type { Attribute, DataType, Expression } from "@tindra/core";
 import { type Datum, unlessNull } from "@tindra/functions";
 import { type Body, copyBytes, i32, type I32, load, type Workspace } from "@tindra/wasm";
 import type { Pipeline } from "../compile/pipeline.ts";
+import type { Reader } from "../compile/row.ts";
 import { Arena, type Extent } from "./arena.ts";
 import { loadSlot, slotWidth, storeSlot } from "./slots.ts";
 
@@ -46,9 +47,9 @@ export class RowStore {
   }
 
   /** Writes code that adds a row of these fields, and gives its address. */
-  append(pipeline: Pipeline, fields: readonly Datum[]): I32 {
+  append(pipeline: Pipeline, fields: readonly Reader[]): I32 {
     const row = this.#rows.compileAllocation(pipeline, i32(this.rowBytes));
-    fields.forEach((datum, field) => this.set(pipeline, row, field, datum));
+    fields.forEach((read, field) => pipeline.fn.scope(() => this.set(pipeline, row, field, read())));
     return row;
   }
 

@@ -119,16 +119,8 @@ function filtering(condition: Expression, consumer: Consumer): Consumer {
 
 export function projecting(columns: readonly Named[], consumer: Consumer): Consumer {
   return (pipeline, row) => {
-    const compiler = new ExpressionCompiler(pipeline, row);
-    // A column that is only passed on is still read late; anything computed is computed here, once.
-    const computed = columns.map(({ expression }) =>
-      expression.kind === "column" ? undefined : compiler.expression(expression),
-    );
-    const attributes = columns.map(({ attribute }) => attribute);
-    consumer(
-      pipeline,
-      rowOf(attributes, (index) => computed[index] ?? compiler.expression(columns[index]!.expression)),
-    );
+    const readers = new ExpressionCompiler(pipeline, row).readers(columns.map(({ expression }) => expression));
+    consumer(pipeline, new Map(columns.map(({ attribute }, index) => [attribute.id, readers[index]!])));
   };
 }
 

@@ -19,7 +19,7 @@ import { type BytesDatum, type Datum, type ExactDatum, fullForm, isExact, type R
 const SPACE = 0x20;
 const CANONICAL_NAN = 0x7ff8_0000_0000_0000n;
 
-export function withoutTrailingSpaces(fn: Body, text: BytesDatum): BytesDatum {
+function withoutTrailingSpaces(fn: Body, text: BytesDatum): BytesDatum {
   const length = fn.let(text.length);
   fn.while(length, ({ exit }) => {
     fn.jumpIf(load.u8(text.address.add(length).sub(1)).ne(SPACE), exit);
@@ -31,8 +31,7 @@ export function withoutTrailingSpaces(fn: Body, text: BytesDatum): BytesDatum {
 function sortKeyOf(fn: Body, datum: Datum): BytesDatum {
   const text = datum as BytesDatum;
   if (text.type.kind !== "string" || sortKeyRule(text.type.collation) === "bytes") return text;
-  if (typeof text.constant !== "string") return withoutTrailingSpaces(fn, text);
-  return fn.atEntry(() => withoutTrailingSpaces(fn, text));
+  return typeof text.constant === "string" && !text.constant.endsWith(" ") ? text : withoutTrailingSpaces(fn, text);
 }
 
 export function equal(fn: Body, a: Datum, b: Datum): I32 {

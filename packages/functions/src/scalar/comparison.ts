@@ -135,13 +135,14 @@ function compileIn(compiler: Compiler, { args: [left, ...candidates] }: Call): D
   fn.block((done) => {
     fn.jumpIf(metNull, done);
     if (searches) found.set(search(compiler, value, literals));
-    for (const expression of tried) {
-      if (expression.kind !== "literal") fn.jumpIf(found, done);
-      const candidate = compiler.expression(expression);
-      nullable ||= candidate.isNull !== undefined;
-      if (candidate.isNull) metNull.set(metNull.or(candidate.isNull));
-      unlessNull(fn, candidate.isNull, () => found.set(found.or(equal(fn, value, candidate))));
-    }
+    for (const expression of tried)
+      fn.scope(() => {
+        if (expression.kind !== "literal") fn.jumpIf(found, done);
+        const candidate = compiler.expression(expression);
+        nullable ||= candidate.isNull !== undefined;
+        if (candidate.isNull) metNull.set(metNull.or(candidate.isNull));
+        unlessNull(fn, candidate.isNull, () => found.set(found.or(equal(fn, value, candidate))));
+      });
   });
   return { ...booleanDatum(fn, found), isNull: nullable ? fn.let(metNull.and(found.not())) : undefined };
 }

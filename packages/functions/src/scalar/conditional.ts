@@ -30,10 +30,11 @@ const caseWhen: ScalarFunction = {
     const result = new Confluence(fn, type);
     fn.block((done) => {
       for (let index = 0; index + 1 < args.length; index += 2) {
-        fn.if(isTrue(compiler.expression(args[index]!)), () => {
+        const giveResult = (): void => {
           result.set(compiler.expression(args[index + 1]!));
           fn.jump(done);
-        });
+        };
+        fn.scope(() => fn.if(isTrue(compiler.expression(args[index]!)), giveResult));
       }
       result.set(compiler.expression(args.at(-1)!));
     });
@@ -52,13 +53,14 @@ const coalesce: ScalarFunction = {
     const { fn } = compiler;
     const result = new Confluence(fn, type);
     fn.block((done) => {
-      for (const argument of args.slice(0, -1)) {
-        const datum = compiler.expression(argument);
-        unlessNull(fn, datum.isNull, () => {
-          result.set({ ...datum, isNull: undefined });
-          fn.jump(done);
+      for (const argument of args.slice(0, -1))
+        fn.scope(() => {
+          const datum = compiler.expression(argument);
+          unlessNull(fn, datum.isNull, () => {
+            result.set({ ...datum, isNull: undefined });
+            fn.jump(done);
+          });
         });
-      }
       result.set(compiler.expression(args.at(-1)!));
     });
     return result.datum;
@@ -76,14 +78,15 @@ function extreme(name: "least" | "greatest", example: string): ScalarFunction {
       const { fn } = compiler;
       const result = new Confluence(fn, type);
       result.set(nullDatum(type));
-      for (const argument of args) {
-        const [best, datum] = [result.datum, compiler.expression(argument)];
-        const keepIfBetter = (): void => {
-          const isBetter = name === "least" ? less(fn, datum, best) : less(fn, best, datum);
-          fn.if(isBetter.or(best.isNull!), () => result.set(datum));
-        };
-        unlessNull(fn, datum.isNull, keepIfBetter);
-      }
+      for (const argument of args)
+        fn.scope(() => {
+          const [best, datum] = [result.datum, compiler.expression(argument)];
+          const keepIfBetter = (): void => {
+            const isBetter = name === "least" ? less(fn, datum, best) : less(fn, best, datum);
+            fn.if(isBetter.or(best.isNull!), () => result.set(datum));
+          };
+          unlessNull(fn, datum.isNull, keepIfBetter);
+        });
       return result.datum;
     },
   };

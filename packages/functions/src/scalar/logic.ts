@@ -24,13 +24,14 @@ function connective(name: string, decisive: 0 | 1, docs: Pick<ScalarFunction, "s
       const [value, metNull] = [fn.let(i32(decisive)), fn.let(i32(0))];
       let nullable = false;
       fn.block((decided) => {
-        for (const argument of args) {
-          const operand = compiler.expression(argument) as BooleanDatum;
-          const decides = operand.value.eq(decisive);
-          fn.jumpIf(operand.isNull ? decides.and(operand.isNull.not()) : decides, decided);
-          if (operand.isNull) metNull.set(metNull.or(operand.isNull));
-          nullable ||= operand.isNull !== undefined;
-        }
+        for (const argument of args)
+          fn.scope(() => {
+            const operand = compiler.expression(argument) as BooleanDatum;
+            const decides = operand.value.eq(decisive);
+            fn.jumpIf(operand.isNull ? decides.and(operand.isNull.not()) : decides, decided);
+            if (operand.isNull) metNull.set(metNull.or(operand.isNull));
+            nullable ||= operand.isNull !== undefined;
+          });
         value.set(1 - decisive);
       });
       return { ...booleanDatum(fn, value), isNull: nullable ? fn.let(metNull.and(value.ne(decisive))) : undefined };

@@ -15,14 +15,15 @@ import {
 import { add128, i32, i64, type I32, int128, less128 } from "@tindra/wasm";
 import type { ExpressionCompiler } from "../../compile/expression.ts";
 import type { Pipeline } from "../../compile/pipeline.ts";
+import type { Reader } from "../../compile/row.ts";
 
 /** One aggregate's field in one group. */
 export type State = Readonly<{ pipeline: Pipeline; get: () => Datum; set: (datum: Datum) => void }>;
 
 /** The state of no rows. That of a sum is NULL with a value of zero, so adding needs no branch. */
-export function emptyState({ name, attribute }: Aggregate): Datum {
-  if (name === "count" || name === "total_count") return { form: "narrow", type: BIGINT, value: i64(0), bound: 0n };
-  return nullDatum(attribute.type);
+export function emptyState({ name, attribute }: Aggregate): Reader {
+  const counts = name === "count" || name === "total_count";
+  return () => (counts ? { form: "narrow", type: BIGINT, value: i64(0), bound: 0n } : nullDatum(attribute.type));
 }
 
 export function accumulate(aggregate: Aggregate, compiler: ExpressionCompiler, state: State): void {

@@ -3,6 +3,7 @@ import { type Datum, notDistinct } from "@tindra/functions";
 import { type I32, load, routine, type Workspace } from "@tindra/wasm";
 import { hashKeys } from "../../compile/keys.ts";
 import type { Pipeline } from "../../compile/pipeline.ts";
+import type { Reader } from "../../compile/row.ts";
 import { Cell } from "../../memory/cell.ts";
 import { RowStore } from "../../memory/row-store.ts";
 
@@ -44,7 +45,7 @@ export class GroupTable {
   }
 
   /** Writes code that gives the address of the keys' group. A new group has the fields that `create` gives. */
-  findOrAdd(pipeline: Pipeline, keys: readonly Datum[], create: () => readonly Datum[]): I32 {
+  findOrAdd(pipeline: Pipeline, keys: readonly Datum[], create: () => readonly Reader[]): I32 {
     const { fn } = pipeline;
     const hash = fn.let(hashKeys(fn, keys).shrU(32).toI32());
     const at = fn.let(hash.shrU(this.#shift.load(pipeline)).mul(ENTRY_BYTES));

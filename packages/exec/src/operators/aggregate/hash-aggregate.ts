@@ -57,7 +57,7 @@ function produceGroups(task: Task, operator: HashAggregate, consumer: Consumer, 
     const group = table.findOrAdd(pipeline, keys, () => {
       if (operator.partial)
         pipeline.fn.if(table.count.load(pipeline).eq(groupLimit.load(pipeline)), () => pipeline.pause());
-      return [...keys, ...operator.aggregates.map(emptyState)];
+      return [...keys.map((key) => () => key), ...operator.aggregates.map(emptyState)];
     });
     if (operator.partial) rowsSeen.store(pipeline, rowsSeen.load(pipeline).add(1));
     accumulateAll(operator, compiler, pipeline, table.groups, group);
@@ -91,11 +91,13 @@ function accumulateAll(
   group: I32,
 ): void {
   aggregates.forEach((aggregate, index) =>
-    accumulate(aggregate, compiler, {
-      pipeline,
-      get: () => store.get(pipeline.fn, group, keys.length + index),
-      set: (datum) => store.set(pipeline, group, keys.length + index, datum),
-    }),
+    pipeline.fn.scope(() =>
+      accumulate(aggregate, compiler, {
+        pipeline,
+        get: () => store.get(pipeline.fn, group, keys.length + index),
+        set: (datum) => store.set(pipeline, group, keys.length + index, datum),
+      }),
+    ),
   );
 }
 
@@ -104,7 +106,9 @@ function scanGroups(task: Task, operator: HashAggregate, store: RowStore, consum
   return extentScan(task.runtime, store.rowBytes, (pipeline, group) => {
     const field = (index: number): Datum => store.get(pipeline.fn, group, index);
     if (!partial)
-      aggregates.forEach((aggregate, index) => checkFinalState(pipeline, aggregate, field(keys.length + index)));
+      aggregates.forEach((aggregate, index) =>
+        pipeline.fn.scope(() => checkFinalState(pipeline, aggregate, field(keys.length + index))),
+      );
     consumer(pipeline, rowOf(columnsOf(operator), field));
   });
 }

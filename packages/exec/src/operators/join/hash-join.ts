@@ -49,8 +49,8 @@ export function produceJoin(task: Task, join: HashJoin, consumer: Consumer, prod
 
 function gathering({ join, table, keyFields }: BuiltJoin, fields: readonly Expression[]): Consumer {
   return (pipeline, row) => {
-    const values = new ExpressionCompiler(pipeline, row).expressions(fields);
-    const keys = keyFields.map((field) => values[field]!);
+    const values = new ExpressionCompiler(pipeline, row).readers(fields);
+    const keys = keyFields.map((field) => values[field]!());
     const cannotMatch = hasUnmatchableKey(join, keys);
     const add = (): void => table.add(pipeline, values, hashKeys(pipeline.fn, keys), cannotMatch);
     unlessNull(pipeline.fn, keepsBuildRows(join) ? undefined : cannotMatch, add);

@@ -3,7 +3,6 @@
  * Most probes of a selective join find nothing; a Bloom filter, far smaller than the directory, turns them away.
  */
 import type { DataType } from "@tindra/core";
-import type { Datum } from "@tindra/functions";
 import {
   type Body,
   i32,
@@ -17,6 +16,7 @@ import {
   type Workspace,
 } from "@tindra/wasm";
 import type { Pipeline } from "../../compile/pipeline.ts";
+import type { Reader } from "../../compile/row.ts";
 import { Cell } from "../../memory/cell.ts";
 import { RowStore } from "../../memory/row-store.ts";
 
@@ -72,7 +72,7 @@ export class JoinTable {
   }
 
   /** Writes code that adds a row. One that cannot match is kept for the output, but joins no chain. */
-  add(pipeline: Pipeline, fields: readonly Datum[], hash: I64, cannotMatch: I32 = i32(0)): void {
+  add(pipeline: Pipeline, fields: readonly Reader[], hash: I64, cannotMatch: I32 = i32(0)): void {
     const row = this.rows.append(pipeline, fields);
     pipeline.fn.store(8, row, hash, HASH);
     pipeline.fn.store(1, row, select(cannotMatch, i32(UNMATCHABLE), i32(UNMATCHED)), STATUS);

@@ -38,12 +38,12 @@ export function produceSort(task: Task, sort: SortRows, consumer: Consumer, prod
 
   const input = produce(task, sort.input, (pipeline, row) => {
     const { fn } = pipeline;
-    const values = new ExpressionCompiler(pipeline, row).expressions(fields);
+    const values = new ExpressionCompiler(pipeline, row).readers(fields);
     if (sort.count === undefined) return void store.append(pipeline, values);
     fn.block((skip) => {
       const worst = worstKept.loadOnce(pipeline);
       fn.if(worst, () =>
-        fn.jumpIf(precedes(fn, orders, (index) => values[positions[index]!]!, keyOf(fn, worst)).not(), skip),
+        fn.jumpIf(precedes(fn, orders, (index) => values[positions[index]!]!(), keyOf(fn, worst)).not(), skip),
       );
       store.append(pipeline, values);
       fn.if(
@@ -54,7 +54,7 @@ export function produceSort(task: Task, sort: SortRows, consumer: Consumer, prod
     });
   });
   const keep = extentScan(runtime, POINTER_BYTES, (pipeline, pointer) => {
-    const values = fields.map((_, field) => store.get(pipeline.fn, load.i32(pointer), field));
+    const values = fields.map((_, field) => () => store.get(pipeline.fn, load.i32(pointer), field));
     worstKept.store(pipeline, store.append(pipeline, values));
   });
   const emit = extentScan(runtime, POINTER_BYTES, (pipeline, pointer) =>

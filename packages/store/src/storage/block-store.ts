@@ -1,4 +1,5 @@
-import { type Block, blockBytes, damaged, encodeBlock, type Slice } from "./block.ts";
+import { type Block, blockBytes, encodeBlock, type Slice } from "./block.ts";
+import { damaged } from "./checksum.ts";
 import { type Disk, Shelf } from "./disk.ts";
 
 /** Large enough to make the cost of a sync small beside that of the bytes. */

@@ -8,7 +8,7 @@
  *   keys                 where each ends (4 bytes each), then their bytes
  *   values               likewise
  */
-import { TindraError } from "@tindra/core";
+import { damaged } from "./checksum.ts";
 import { Entries, Kind } from "./entries.ts";
 import { gallop, type Packed } from "./packed.ts";
 
@@ -18,7 +18,7 @@ const HAS_TIMESTAMPS = 1;
 const IS_PLAIN = 2;
 const HEADER_BYTES = 8;
 
-/** Sixteen of lmdb's pages, less its header. Only a block of one entry is larger. */
+/** Sixteen of lmdb's pages, less its header and our checksum. Only a block of one entry is larger. */
 const MAX_BLOCK_BYTES = 65_536 - 64;
 
 /** Some consecutive entries of a list. */
@@ -103,8 +103,4 @@ function fill(list: Packed, ends: Buffer, data: Buffer): void {
   bytesOf(list.offsets).set(ends, 4);
   list.data.set(data);
   list.count = ends.length / 4;
-}
-
-export function damaged(): TindraError {
-  return new TindraError("CORRUPT_DATA", "A block of the store is missing or damaged. Restore the folder from a copy.");
 }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { open, type RootDatabase } from "lmdb";
+import { seal, unseal } from "./checksum.ts";
 
 /** An lmdb key is one of these bytes, then ids of eight big-endian bytes each. */
 export const Shelf = { state: 1, region: 2, run: 3, block: 4, loose: 5, outcome: 6 } as const;
@@ -62,9 +63,10 @@ export class Disk {
 
   /** The bytes are lent until the next call. */
   get(address: Address): Buffer | undefined {
+    const key = keyOf(address);
     // lmdb reuses a larger buffer and overrides its `length`, which native code would not see.
-    const bytes = this.#database.getBinaryFast(keyOf(address));
-    return bytes && Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    const bytes = this.#database.getBinaryFast(key);
+    return bytes && unseal(key, Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   }
 
   getJson<T>(address: Address): T | undefined {
@@ -80,8 +82,9 @@ export class Disk {
   }
 
   put(address: Address, value: Uint8Array): void {
+    const key = keyOf(address);
     // lmdb's types say void, but this is how it reports a failure within a transaction.
-    const isStored: unknown = this.#database.putSync(keyOf(address), value);
+    const isStored: unknown = this.#database.putSync(key, seal(key, value));
     if (isStored === false) throw new Error("lmdb refused a write");
   }
 

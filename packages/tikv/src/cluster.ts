@@ -1,7 +1,8 @@
 import { TindraError } from "@tindra/core";
 import { type ByteList, itemAt, sliceList } from "./byte-list.ts";
 import { countBefore } from "./keys.ts";
-import { type errorpb, type Init, type kvrpcpb, type Method, pdpb } from "./proto/index.ts";
+import { type errorpb, type Init, type kvrpcpb, type Method } from "./proto/index.ts";
+import { Retention } from "./retention.ts";
 import type { Budget } from "./retry.ts";
 import { Channels, NoReply } from "./routing/channels.ts";
 import { Pd } from "./routing/pd.ts";
@@ -21,6 +22,7 @@ export class Cluster {
   readonly pd: Pd;
   readonly timestamps: Timestamps;
   readonly regions: RegionCache;
+  readonly retention: Retention;
   readonly #storeAddresses = new Map<bigint, string>();
 
   /** An address is `host:port`, or `unix:` and the path of a socket. */
@@ -28,6 +30,7 @@ export class Cluster {
     this.pd = new Pd(this.channels, pdAddresses);
     this.timestamps = new Timestamps(this.pd);
     this.regions = new RegionCache(this.pd);
+    this.retention = new Retention(this.pd);
   }
 
   /**
@@ -47,6 +50,14 @@ export class Cluster {
     const given = request as Init<Routed>;
     const routed = { ...given, context: { ...given.context, regionId, regionEpoch, peer } } as Init<Request>;
     const address = await this.#storeAddress(peer.storeId);
+    if (!address) {
+      this.regions.forget(region);
+      await budget.wait(
+        "regionMoved",
+        `Region ${regionId} is led by store ${peer.storeId}, which has left the cluster.`,
+      );
+      return undefined;
+    }
     let response: Response;
     try {
       response = await this.channels.call(address, method, routed, { timeoutMs: STORE_TIMEOUT_MS, signal: cancel });
@@ -106,12 +117,10 @@ export class Cluster {
     this.channels.close();
   }
 
-  async #storeAddress(storeId: bigint): Promise<string> {
-    const known = this.#storeAddresses.get(storeId);
-    if (known) return known;
-    const { store } = await this.pd.call(pdpb.PD.GetStore, { storeId });
-    if (!store?.address) throw new TindraError("STORAGE_ERROR", `PD has no address for store ${storeId}.`);
-    this.#storeAddresses.set(storeId, store.address);
-    return store.address;
+  /** Undefined for a store that has been removed. */
+  async #storeAddress(storeId: bigint): Promise<string | undefined> {
+    const address = this.#storeAddresses.get(storeId) ?? (await this.pd.storeAddress(storeId));
+    if (address) this.#storeAddresses.set(storeId, address);
+    return address;
   }
 }

@@ -65,7 +65,8 @@ async function fetchPage(
     const inRegion = clipRanges(ranges, region);
     const reply = await attempt(snapshot, region, { ...options, ranges: inRegion }, budget);
     if (reply?.locked) await snapshot.passLocks([reply.locked], budget);
-    else if (reply) return pageOf(reply, region, { start: inRegion[0]!.start, end: inRegion.at(-1)!.end });
+    else if (reply)
+      return snapshot.confirm(pageOf(reply, region, { start: inRegion[0]!.start, end: inRegion.at(-1)!.end }));
   }
 }
 

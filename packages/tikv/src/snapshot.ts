@@ -38,7 +38,7 @@ export class Snapshot {
     for (const budget = new Budget(this.signal); ;) {
       const request = { context: this.context, key, version: this.timestamp };
       const { error, value } = await this.cluster.sendForKey(key, tikvpb.Tikv.KvGet, request, budget);
-      if (!error) return value.length > 0 ? value : undefined;
+      if (!error) return this.confirm(value.length > 0 ? value : undefined);
       await this.passLocks([lockIn(error)], budget);
     }
   }
@@ -61,7 +61,7 @@ export class Snapshot {
       }
       const found = replies.flatMap(({ pairs }) => pairs).filter(({ value }) => value.length > 0);
       const values = new Map(found.map(({ key, value }) => [hex(key), value]));
-      return keys.map((key) => values.get(hex(key)));
+      return this.confirm(keys.map((key) => values.get(hex(key))));
     }
   }
 
@@ -90,7 +90,13 @@ export class Snapshot {
       start = reply.pairs.length < PAIRS_PER_SCAN ? endKey : successor(reply.pairs.at(-1)!.key);
       budget = new Budget(this.signal);
     }
-    return pairs;
+    return this.confirm(pairs);
+  }
+
+  /** Gives back what has just been read, unless garbage collection may have got there first. */
+  async confirm<T>(read: T): Promise<T> {
+    await this.cluster.retention.hold(this.timestamp);
+    return read;
   }
 
   /** Does what it can about locks that stopped a read, which is then worth sending again. */

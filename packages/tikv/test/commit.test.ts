@@ -22,6 +22,15 @@ test("a small transaction is one prewrite, in key order, and one commit", async 
   expect(node.requests("KvCommit").map(({ keys }) => itemsOf(keys).map(String))).toEqual([["a", "b"]]);
 });
 
+test("many short keys behind a long primary key still fit Raft's entries", async () => {
+  const [primary, others] = ["a".repeat(3000), Array.from({ length: 5000 }, (_, index) => `b${index}`)];
+  const { node, transaction } = await prewritten({}, [primary, ...others]);
+  await transaction.rollBack();
+  const counts = node.requests("KvPrewrite").map(({ mutations }) => mutations.ops.length);
+  expect(counts.reduce((a, b) => a + b)).toBe(5001);
+  expect(Math.max(...counts) * primary.length).toBeLessThan(8 * 2 ** 20);
+});
+
 test("a key that comes twice in one prewrite is refused", async () => {
   await expect(prewritten({}, ["a", "b", "a"])).rejects.toMatchObject({ code: "DUPLICATE_KEY" });
 });
@@ -36,6 +45,7 @@ test("a commit whose reply was lost is sent again with the same timestamp", asyn
 test.each([
   ["the store cannot tell", [{ regionError: { undeterminedResult: {} } }]],
   ["a lost reply is followed by a refusal", [UNAVAILABLE, { regionError: { flashbackInProgress: {} } }]],
+  ["a lost reply is followed by a failure within the store", [UNAVAILABLE, { error: { abort: "engine error" } }]],
 ])("when %s, the outcome is unknown and nothing is rolled back", async (_, replies) => {
   const { node, transaction } = await prewritten({ KvCommit: inTurn(...replies) });
   await expect(transaction.commit()).rejects.toMatchObject({ code: "COMMIT_OUTCOME_UNKNOWN" });

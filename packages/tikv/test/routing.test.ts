@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Budget, Snapshot } from "../src/index.ts";
+import { metapb, pdpb } from "../src/proto/index.ts";
 import { decodeBound, encodeBound } from "../src/routing/region.ts";
 import { clusterAt, inTurn, mockNode, REGION, UNAVAILABLE } from "./mock-cluster.ts";
 
@@ -26,6 +27,27 @@ test("a PD that refuses connections, or never answers, is named", async () => {
     .catch((thrown) => thrown);
   expect(error.code).toBe("PD_UNREACHABLE");
   expect(error.message).toContain(`${closed.address} (ECONNREFUSED), ${silent.address} (no reply`);
+});
+
+test("a connection that has gone silent is not used again", async () => {
+  const [silent, { channels }] = [await silentPort(), clusterAt()];
+  for (const connections of [1, 2]) {
+    await expect(channels.call(silent.address, pdpb.PD.GetMembers, {}, { timeoutMs: 500 })).rejects.toThrow("no reply");
+    await expect.poll(() => silent.sockets.length).toBe(connections);
+  }
+});
+
+test.each([
+  ["is a tombstone", { store: { address: "127.0.0.1:1", state: metapb.StoreState.Tombstone } }],
+  ["has been forgotten", Object.assign(new Error("invalid store ID 9, not found"), { code: 2 })],
+  ["is refused in the header", { header: { error: { type: 1, message: "invalid store ID 9, not found" } } }],
+])("a region is looked up again when its leader's store %s", async (_, gone) => {
+  const node = await mockNode({ KvGet: () => FOUND });
+  const { GetRegion, GetStore } = node.handlers;
+  node.handlers.GetRegion = inTurn({ region: REGION, leader: { id: 9n, storeId: 9n } }, GetRegion());
+  node.handlers.GetStore = inTurn(gone, GetStore());
+  expect(await read(node)).toBe("v");
+  expect(node.requests("GetStore").map(({ storeId }) => storeId)).toEqual([9n, 1n]);
 });
 
 test("one member that answers is enough, and a proxy in the environment is not used", async () => {

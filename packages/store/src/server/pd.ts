@@ -35,6 +35,8 @@ export function pdService(queue: StoreQueue, address: () => string): UntypedServ
       answer(({ regionKey }: pdpb.GetRegionRequest, { regions }) => located(regionsFrom(regions, regionKey, 1)[0]!)),
     ),
     ScanRegions: unary(answer(scanRegions)),
+    // The store keeps every version.
+    UpdateServiceGCSafePoint: unary(answer(() => ({ minSafePoint: 0n }))),
     Tso(stream: ServerDuplexStream<pdpb.TsoRequest, Init<pdpb.TsoResponse>>) {
       let sent: Promise<unknown> = Promise.resolve();
       stream.on("data", (request: pdpb.TsoRequest) => {

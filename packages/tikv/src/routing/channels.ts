@@ -50,11 +50,13 @@ export class Channels {
     } catch (error) {
       signal?.throwIfAborted();
       const { code, details = String(error) } = error as Partial<ServiceError>;
-      if (code === DEADLINE_EXCEEDED) throw new NoReply(`no reply within ${timeoutMs / 1000} s`, true);
-      if (code !== UNAVAILABLE && code !== CANCELLED && !details.includes("RST_STREAM")) {
+      const timedOut = code === DEADLINE_EXCEEDED;
+      if (!timedOut && code !== UNAVAILABLE && code !== CANCELLED && !details.includes("RST_STREAM")) {
         throw new TindraError("STORAGE_ERROR", `${address} refused ${method.path}: ${details}`, { cause: error });
       }
+      // Silence too may be the connection's fault: a firewall forgets an idle one without telling either end.
       if (this.#clients.get(address) === opening) this.#drop(address);
+      if (timedOut) throw new NoReply(`no reply within ${timeoutMs / 1000} s`, true);
       throw new NoReply(/E[A-Z]{4,}/.exec(details)?.[0] ?? details, false);
     }
   }

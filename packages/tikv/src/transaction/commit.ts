@@ -20,6 +20,8 @@ export type Committed = Readonly<{ commitTs: bigint; keysLeft: readonly Uint8Arr
 /** The second phase, and the commit point. Unless it throws COMMIT_OUTCOME_UNKNOWN, a failure is definite. */
 export async function commitPrimary(cluster: Cluster, commit: PrimaryCommit): Promise<Committed> {
   for (const budget = new Budget(); ;) {
+    // A prewrite can miss a conflict with a version that has been collected.
+    await cluster.retention.hold(commit.startTs);
     const commitTs = await cluster.timestamps.next();
     await commit.approve(commitTs);
     const keysLeft = await commitAt(cluster, commit, commitTs);
@@ -43,6 +45,8 @@ async function commitAt(
     const request = { startVersion, commitVersion, keys: listOf(keys.filter((key) => contains(region, key))) };
     const reply = await cluster.attempt(region, tikvpb.Tikv.KvCommit, request, budget).catch(doubt);
     if (reply?.error?.commitTsExpired) return undefined;
+    // A failure within the store, unlike a lock that is gone, says nothing of an earlier attempt.
+    if (reply?.error?.abort) doubt(keyFailure(reply.error));
     if (reply?.error) throw keyFailure(reply.error);
     if (reply) return keys.filter((key) => !contains(region, key));
   }

@@ -11,7 +11,10 @@ import { type Trace, traceOf } from "./footprint.ts";
 import { mergeMutations } from "./mutations.ts";
 import { electPrimary, lockTtl, type Ticket } from "./ticket.ts";
 
-const REQUEST_BYTES = 2 << 20;
+/** TiKV writes a request as one Raft entry, which may take 8 MiB. */
+const RAFT_ENTRY_BYTES = 4 << 20;
+/** A lock's timestamps and flags, and its framing in the entry. */
+const LOCK_BYTES = 64;
 const REQUESTS_AT_ONCE = 8;
 
 export type Prewriter = Readonly<{
@@ -33,22 +36,29 @@ export async function prewrite(prewriter: Prewriter, parts: readonly Mutations[]
   const mutations = mergeMutations(parts);
   if (mutations.ops.length === 0) return;
   const primary = electPrimary(prewriter.ticket, itemAt(mutations.keys, 0));
-  const requests = await cutIntoRequests(prewriter.cluster, mutations, new Budget(prewriter.signal));
+  const requests = await cutIntoRequests(prewriter.cluster, mutations, primary, new Budget(prewriter.signal));
   for (const request of requests) prewriter.track(traceOf(request.mutations.keys));
   await mapConcurrently(requests, REQUESTS_AT_ONCE, (each) =>
     send(prewriter, primary, each, new Budget(prewriter.signal)),
   );
 }
 
-async function cutIntoRequests(cluster: Cluster, mutations: Mutations, budget: Budget): Promise<Request[]> {
+async function cutIntoRequests(
+  cluster: Cluster,
+  mutations: Mutations,
+  primary: Uint8Array,
+  budget: Budget,
+): Promise<Request[]> {
   const { ops, keys, values } = mutations;
   const requests: Request[] = [];
   for (let from = 0, to = 0; from < ops.length; from = to) {
     const region = await cluster.regions.locate(itemAt(keys, from), budget);
     const regionEnd = countBefore(keys, region.end);
     for (let bytes = 0; to < regionEnd; to++) {
-      bytes += keys.ends[to]! - keys.starts[to]! + values.ends[to]! - values.starts[to]!;
-      if (bytes > REQUEST_BYTES && to > from) break;
+      // Every lock names the primary key, and a long value is stored apart from its lock, under the key again.
+      bytes +=
+        LOCK_BYTES + primary.length + 2 * (keys.ends[to]! - keys.starts[to]!) + values.ends[to]! - values.starts[to]!;
+      if (bytes > RAFT_ENTRY_BYTES && to > from) break;
     }
     requests.push({ region, mutations: sliceMutations(mutations, from, to) });
   }
@@ -74,7 +84,7 @@ async function send(
     const locks = reply.errors.map((error) => olderLock(error, startVersion));
     await resolveLocks(cluster, locks, budget);
   }
-  for (const part of await cutIntoRequests(cluster, mutations, budget))
+  for (const part of await cutIntoRequests(cluster, mutations, primaryLock, budget))
     await send(prewriter, primaryLock, part, budget);
 }
 

@@ -102,10 +102,34 @@ export const ScanRegionsResponse: wire.Message<ScanRegionsResponse> = wire.messa
   regions: [4, wire.repeated(wire.nested(Region))],
 }));
 
+export type UpdateServiceGCSafePointRequest = Readonly<{
+  header?: RequestHeader;
+  serviceId: Uint8Array;
+  ttl: bigint;
+  safePoint: bigint;
+}>;
+export const UpdateServiceGCSafePointRequest: wire.Message<UpdateServiceGCSafePointRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+  serviceId: [2, wire.bytes],
+  ttl: [3, wire.int64],
+  safePoint: [4, wire.uint64],
+}));
+
+export type UpdateServiceGCSafePointResponse = Readonly<{ header?: ResponseHeader; minSafePoint: bigint }>;
+export const UpdateServiceGCSafePointResponse: wire.Message<UpdateServiceGCSafePointResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+  minSafePoint: [4, wire.uint64],
+}));
+
 export const PD = {
   GetMembers: wire.unary("/pdpb.PD/GetMembers", GetMembersRequest, GetMembersResponse),
   Tso: wire.duplex("/pdpb.PD/Tso", TsoRequest, TsoResponse),
   GetStore: wire.unary("/pdpb.PD/GetStore", GetStoreRequest, GetStoreResponse),
   GetRegion: wire.unary("/pdpb.PD/GetRegion", GetRegionRequest, GetRegionResponse),
   ScanRegions: wire.unary("/pdpb.PD/ScanRegions", ScanRegionsRequest, ScanRegionsResponse),
+  UpdateServiceGCSafePoint: wire.unary(
+    "/pdpb.PD/UpdateServiceGCSafePoint",
+    UpdateServiceGCSafePointRequest,
+    UpdateServiceGCSafePointResponse,
+  ),
 };

@@ -1,8 +1,8 @@
 import { type DatabaseInfo, DATABASES_RANGE, type KeyRange, parseDatabaseInfo } from "@tindra/tidb-codec";
-import { parseTableInfo, type TableInfo, tablesRange } from "@tindra/tidb-codec";
+import { parseTableInfo, SYSTEM_DATABASE, type TableInfo, tablesRange } from "@tindra/tidb-codec";
 import { readLatest } from "../mvcc/direct.ts";
 import type { Regions } from "../storage/regions.ts";
-import { SYSTEM_DATABASE, type SystemTableName } from "./system-tables.ts";
+import type { SystemTableName } from "./system-tables.ts";
 
 /** Its tables are keyed by their names in lower case. */
 export type Database = DatabaseInfo & Readonly<{ tables: Map<string, TableInfo> }>;

@@ -1,7 +1,7 @@
 import { type Collation, didYouMean, type SchemaChange, TindraError, unsupported } from "@tindra/core";
 import { databaseKey, GLOBAL_ID_KEY, parseDatabaseInfo, parseTableInfo, recordPrefix } from "@tindra/tidb-codec";
 import { rowIdCounterKey, SCHEMA_VERSION_KEY, schemaDiffKey, type TableInfo, tableKey } from "@tindra/tidb-codec";
-import { tablePrefix } from "@tindra/tidb-codec";
+import { SYSTEM_DATABASE, tablePrefix } from "@tindra/tidb-codec";
 import type { Clock } from "../mvcc/clock.ts";
 import { Changes, readCounter } from "../mvcc/direct.ts";
 import type { Statistics } from "../statistics/statistics.ts";
@@ -13,7 +13,7 @@ import { collationOf, invalid } from "./column-type.ts";
 import { databaseJson, tableJson } from "./json.ts";
 import { checkName } from "./names.ts";
 import { putRows } from "./rows.ts";
-import { SYSTEM_DATABASE, SYSTEM_TABLES } from "./system-tables.ts";
+import { SYSTEM_TABLES } from "./system-tables.ts";
 import { layOutTable, type TableLayout } from "./table-layout.ts";
 
 const DEFAULT_COLLATION = "utf8mb4_bin";

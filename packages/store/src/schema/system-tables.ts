@@ -1,8 +1,6 @@
 /** The tables of the `mysql` database that clients read. They have TiDB's columns, and no secondary indexes. */
 import type { ColumnDefinition, TableDefinition } from "@tindra/core";
 
-export const SYSTEM_DATABASE = "mysql";
-
 function columns(type: string, names: string, options: Readonly<{ size?: number; nullable?: boolean }> = {}) {
   const [name = "", modifier] = type.split(" ");
   const columnType = { name, sizes: options.size ? [options.size] : [], unsigned: modifier === "unsigned" };

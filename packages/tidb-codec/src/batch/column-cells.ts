@@ -8,16 +8,17 @@ import { fieldTypeName, Flag, hasFlag, isBlobType, isTextType, Tp, type TypedCol
 import { CellBatch, type Cells, NULL_CELL, storeCell } from "./cells.ts";
 import { ifNull, memoize, NO_FAILURE, putValidity } from "./kernels.ts";
 import { putSlots } from "./slots.ts";
-import { checkText, limitBytes, limitChar, limitVarchar, padBytes } from "./strings.ts";
+import { checkText, limitBytes, limitChar, limitVarchar, MAX_CODE_POINT, padBytes } from "./strings.ts";
 
+export const THROUGH_TIDB = "Write to this table through TiDB.";
 const SHOWN_CHARACTERS = 60;
 
 /** The highest code point of each character set. TiDB takes any UTF-8 for latin1. */
 const HIGHEST_CODE_POINTS: Readonly<Record<string, number>> = {
   ascii: 0x7f,
   utf8: 0xffff,
-  utf8mb4: 0x10ffff,
-  latin1: 0x10ffff,
+  utf8mb4: MAX_CODE_POINT,
+  latin1: MAX_CODE_POINT,
 };
 
 const fixedCells = memoize((codec: FixedCodec) =>
@@ -39,12 +40,14 @@ const fixedCells = memoize((codec: FixedCodec) =>
 /** Refuses a column whose values we cannot store exactly as TiDB would. */
 export function assertWritable(column: TypedColumn): void {
   const { name, type } = column;
-  const advice = "Write to this table through TiDB.";
   if (codecOf(column).datum === "float" && type.decimal >= 0) {
-    throw unsupported(`Writing the ${fieldTypeName(type)}(${type.flen},${type.decimal}) column \`${name}\``, advice);
+    throw unsupported(
+      `Writing the ${fieldTypeName(type)}(${type.flen},${type.decimal}) column \`${name}\``,
+      THROUGH_TIDB,
+    );
   }
   if (isTextType(type) && !Object.hasOwn(HIGHEST_CODE_POINTS, type.charset)) {
-    throw unsupported(`Writing the character set ${type.charset} of column \`${name}\``, advice);
+    throw unsupported(`Writing the character set ${type.charset} of column \`${name}\``, THROUGH_TIDB);
   }
 }
 

@@ -1,10 +1,10 @@
 import { type Batch, canOrder, unsupported } from "@tindra/core";
-import { codecOf } from "../columns/codecs.ts";
-import { isTextType } from "../schema/field-type.ts";
+import { isSupportedType } from "../columns/codecs.ts";
+import { fieldTypeName, isTextType } from "../schema/field-type.ts";
 import { clusteredIndex, type ColumnInfo, handleColumns, type IndexInfo } from "../schema/table-info.ts";
 import { ROW_ID_COLUMN, type TableInfo } from "../schema/table-info.ts";
 import { CellBatch, type Cells } from "./cells.ts";
-import { assertWritable, checkedCells, storedCells } from "./column-cells.ts";
+import { assertWritable, checkedCells, storedCells, THROUGH_TIDB } from "./column-cells.ts";
 import { Lender, type Pairs, viewBytes } from "./kernels.ts";
 import { type EntryKeys, TableEntries } from "./table-entries.ts";
 
@@ -16,8 +16,6 @@ export type EncoderOptions = Readonly<{
   /** For deleting rows that were read from the table: every value comes out empty. */
   keysOnly?: boolean;
 }>;
-
-const THROUGH_TIDB = "Write to this table through TiDB.";
 
 /** Encodes rows as a table's keys and values. Making one refuses a table that we cannot write exactly as TiDB would. */
 export class EntryEncoder extends Lender {
@@ -38,7 +36,8 @@ export class EntryEncoder extends Lender {
     const inKeys = new Set([...handleColumns(table), ...indexed]);
     const all = table.handle === "row-id" ? [...table.columns, ROW_ID_COLUMN] : table.columns;
     this.columns = options.keysOnly ? all.filter((column) => inKeys.has(column)) : all;
-    this.columns.forEach(options.keysOnly ? codecOf : assertWritable);
+    this.columns.forEach(assertTypeKnown);
+    if (!options.keysOnly) this.columns.forEach(assertWritable);
     if (options.newCollations) inKeys.forEach(assertSortKeyKnown);
   }
 
@@ -67,6 +66,10 @@ export class EntryEncoder extends Lender {
       distinct: workspace.bytes.subarray(flags, flags + rows),
     }));
   }
+}
+
+function assertTypeKnown({ name, type }: ColumnInfo): void {
+  if (!isSupportedType(type)) throw unsupported(`Writing the ${fieldTypeName(type)} column \`${name}\``, THROUGH_TIDB);
 }
 
 function assertSortKeyKnown({ name, type }: ColumnInfo): void {

@@ -6,6 +6,7 @@ import { memoize } from "./kernels.ts";
 
 export type LengthUnit = "bytes" | "characters";
 
+export const MAX_CODE_POINT = 0x10ffff;
 const SPACE = 0x20;
 
 const isContinuation = (byte: I32): I32 => byte.and(0xc0).eq(0x80);

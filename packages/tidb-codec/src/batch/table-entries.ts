@@ -9,7 +9,7 @@
  *   version 0   tail length, [common handle], [restored], tail   the tail is the integer handle, or padding
  *   version 1   00 7d 01, [common handle], [restored]            in every table with a common handle of version 1
  */
-import { sortKeyRule } from "@tindra/core";
+import { sortKeyRule, unsupported } from "@tindra/core";
 import { GROUP_BYTES } from "../bytes/comparable.ts";
 import { DatumFlag } from "../bytes/datum.ts";
 import { decimalBytes } from "../bytes/decimal.ts";
@@ -19,11 +19,12 @@ import { type FieldType, Flag, hasFlag, isTextType, isVarcharType, Tp } from "..
 import { clusteredIndex, type ColumnInfo, handleColumns } from "../schema/table-info.ts";
 import type { IndexInfo, IndexPart, TableInfo } from "../schema/table-info.ts";
 import type { CellBatch, Cells } from "./cells.ts";
+import { THROUGH_TIDB } from "./column-cells.ts";
 import { concatenate, distinctFlags } from "./concatenate.ts";
 import { commonHandleInValue, countSpaces, integerHandle, integerHandleInValue, keyDatum } from "./key-cells.ts";
 import { PADDED_VALUE_BYTES, paddedValue, trimSpaces } from "./key-cells.ts";
 import { packRows, type RowField } from "./row-format.ts";
-import { cutToPrefix } from "./strings.ts";
+import { checkText, cutToPrefix, MAX_CODE_POINT } from "./strings.ts";
 
 /** A shorter common handle is padded with zeros, so that it cannot pass for an integer one. */
 const MIN_COMMON_HANDLE_BYTES = 9;
@@ -150,11 +151,16 @@ export class TableEntries {
   }
 
   #cellsOf({ offset, prefixLength }: IndexPart): Cells {
-    const { id, type } = this.#table.columns[offset]!;
+    const { id, name, type } = this.#table.columns[offset]!;
     const cells = this.#cellsById.get(id)!;
     if (prefixLength === undefined) return cells;
-    const unit = type.charset === "binary" || type.charset === "ascii" ? "bytes" : "characters";
-    return this.#batch.map(cutToPrefix(unit), cells, { argument: prefixLength });
+    const cut = { argument: prefixLength };
+    if (type.charset === "binary" || type.charset === "ascii") return this.#batch.map(cutToPrefix("bytes"), cells, cut);
+    // A stored latin1 value may be any bytes. TiDB rewrites those that are not UTF-8 as it cuts them, and we do not.
+    const onFailure = (): Error =>
+      unsupported(`Making a key from a prefix of \`${name}\`, where it is not UTF-8,`, THROUGH_TIDB);
+    const text = this.#batch.map(checkText, cells, { argument: MAX_CODE_POINT, onFailure });
+    return this.#batch.map(cutToPrefix("characters"), text, cut);
   }
 
   #isReadFromKey({ offset, type }: ColumnInfo): boolean {

@@ -67,6 +67,7 @@ export type TableInfo = Readonly<{
 }>;
 
 export const PUBLIC_STATE = 5;
+export const SYSTEM_DATABASE = "mysql";
 
 export const ROW_ID_COLUMN: ColumnInfo = {
   id: -1,
@@ -173,7 +174,8 @@ function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: re
   const features = {
     "a schema change in progress":
       [...columns, ...indexes].some(({ isPublic }) => !isPublic) ||
-      columns.some(({ type }) => hasFlag(type, Flag.preventNullInsert)),
+      columns.some(({ type }) => hasFlag(type, Flag.preventNullInsert)) ||
+      table.at("cols").items.some((column) => column.at("changing_type").isPresent),
     "a partition exchange in progress": table.at("exchange_partition_info").isPresent,
     partitions: table.at("partition").at("enable").isTrue,
     "a generated column or an expression index": columns.some(({ generated }) => generated),
@@ -182,6 +184,8 @@ function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: re
     "a table lock": table.at("Lock").isPresent,
     "a table cache": table.at("cache_table_status").number !== 0,
     "temporary rows": table.at("temp_table_type").number !== 0,
+    "soft deletes": table.at("softdelete_info").isPresent,
+    "active-active replication": table.at("is_active_active").isTrue,
     "a restore or an import in progress": table.at("mode").number !== 0,
   };
   return [

@@ -1,5 +1,6 @@
 import { compareValues, type FieldStatistics, isVariableWidth, type Present, textOf, type Value } from "@tindra/core";
 import { type ColumnInfo, dataTypeOf, isSupportedType, parseStoredText, type TableInfo } from "@tindra/tidb-codec";
+import { SYSTEM_DATABASE } from "@tindra/tidb-codec";
 import { Snapshot } from "@tindra/tikv";
 import type { Schema } from "./schema.ts";
 import { readSystemTable } from "./system-table.ts";
@@ -63,7 +64,7 @@ async function readStatistics(table: TableInfo, schema: Schema, newCollations: b
   const { cluster, timestamp } = schema.snapshot;
   const snapshot = new Snapshot(cluster, timestamp, AbortSignal.timeout(READ_TIMEOUT_MS));
   const read = async (name: string, select: string[], where: Record<string, number> = {}): Promise<Value[][]> => {
-    const source = await schema.table("mysql", name);
+    const source = await schema.table(SYSTEM_DATABASE, name);
     const query = { select, where: { table_id: table.id, ...where }, newCollations };
     return (source && (await readSystemTable(snapshot, source.info, query))) ?? [];
   };

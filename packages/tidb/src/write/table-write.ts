@@ -16,8 +16,8 @@ import {
   newAttribute,
   passedOn,
 } from "@tindra/core";
-import { rowsOf, TindraError, type Transformer, type Write } from "@tindra/core";
-import { databaseKey, tableKey } from "@tindra/tidb-codec";
+import { rowsOf, TindraError, type Transformer, unsupported, type Write } from "@tindra/core";
+import { databaseKey, SYSTEM_DATABASE, tableKey } from "@tindra/tidb-codec";
 import { compareKeys, Snapshot, Transaction } from "@tindra/tikv";
 import { CONNECTOR, type Target } from "../statement.ts";
 import { duplicateEntry } from "./duplicate.ts";
@@ -40,6 +40,12 @@ export class TableWrite implements Write {
     this.#target = target;
     this.#options = options;
     const { info, database } = target.stored;
+    if (database.info.name.toLowerCase() === SYSTEM_DATABASE) {
+      throw unsupported(
+        `Writing to the system table \`${SYSTEM_DATABASE}\`.\`${info.name}\``,
+        "Only its owner, TiDB or the embedded store, may change it.",
+      );
+    }
     const isInsert = options.action === "insert";
     const givesKeys = isInsert && (info.handle !== "row-id" || info.indexes.some(({ unique }) => unique));
     const transformer: Transformer = {

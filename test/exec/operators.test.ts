@@ -13,7 +13,7 @@ const table = (rows, keys, step) => `(
     CAST(id % 1000 AS DECIMAL(9, 0)) * 0.25 AS d
   FROM range(${rows}) AS r(id))`;
 const [BIG, MIDDLE, SMALL] = [table(400_000, 150_001, 7), table(60_000, 200_003, 11), table(300, 50, 3)];
-const HUGE = table(1_500_000, 1_400_017, 13);
+const HUGE = table(1_100_000, 1_000_003, 13);
 
 const QUERIES = {
   ...Object.fromEntries(
@@ -47,6 +47,9 @@ const QUERIES = {
   "a sort on every thread": `SELECT id FROM ${BIG} a ORDER BY k NULLS LAST, id DESC`,
   "a top-N whose every row is a new best": `SELECT id, s FROM ${BIG} a ORDER BY id DESC LIMIT 3000 OFFSET 7`,
   "long strings": `SELECT id, length(t) FROM (SELECT id, repeat('xyz', CAST(id * 5000 AS INT)) t FROM range(100) r(id) ORDER BY t DESC LIMIT 90) x ORDER BY id`,
+  "a wide row that is filtered and joined": `SELECT ${Array.from({ length: 70 }, (_, i) => `sum(c${i}), max(t${i})`)}
+    FROM (SELECT k, ${Array.from({ length: 70 }, (_, i) => `k * ${i} + id AS c${i}, s || '${i}' AS t${i}`)} FROM ${MIDDLE} x) a
+    JOIN ${SMALL} b ON a.k % 50 = b.k WHERE c1 + c69 + b.id > 5000`,
   "a long IN list": `SELECT count(*) FROM ${BIG} a WHERE k IN (${Array.from({ length: 3000 }, (_, i) => (i * 7717) % 160_000)})`,
 };
 

@@ -1,4 +1,4 @@
-import { type Code, unsigned, vector } from "./encoding.ts";
+import { type Code, isList, unsigned, vector } from "./encoding.ts";
 import { type Callable, type HostRoutine, type Routine, TYPE_CODES } from "./routine.ts";
 
 /** A module that imports `env.memory` and its host routines as `env.0`, `env.1`..., and exports `run`. */
@@ -55,10 +55,6 @@ function reachableFrom(entry: Routine): Set<Callable> {
 
 function isRoutine(callable: Callable): callable is Routine {
   return "body" in callable;
-}
-
-function isList(code: Code): code is readonly Code[] {
-  return Array.isArray(code);
 }
 
 function signature({ params, results }: Callable): Code {

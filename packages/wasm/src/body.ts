@@ -1,5 +1,5 @@
 import { TindraError } from "@tindra/core";
-import { type Code, unsigned } from "./encoding.ts";
+import { type Code, isList, unsigned } from "./encoding.ts";
 import type { Callable, Kinds, Operands, Variables } from "./routine.ts";
 import {
   type F64,
@@ -35,6 +35,8 @@ export class Body {
   readonly #main: Code[] = [];
   #statements = this.#main;
   #depth = 0;
+  /** By the code that reads them. */
+  readonly #variables = new Map<Code, Variable<Kind>>();
   #scoped: number[] = [];
   readonly #spare: Record<Kind, number[]> = { i32: [], i64: [], f64: [], v128: [] };
 
@@ -77,6 +79,35 @@ export class Body {
     const result = write();
     this.#statements = outer;
     return result;
+  }
+
+  /**
+   * Writes statements for `insert` to place elsewhere. They must not jump out. `captured` is the variables that they
+   * read and that were made before them; parameters and those made `atEntry` are left out.
+   */
+  detached(write: () => void): Readonly<{ code: Code; captured: readonly Variable<Kind>[] }> {
+    const [outer, earlier] = [this.#statements, new Map(this.#variables)];
+    const code: Code[] = (this.#statements = []);
+    write();
+    this.#statements = outer;
+    const captured = new Set<Variable<Kind>>();
+    const visit = (part: Code): void => {
+      if (!isList(part)) return;
+      const variable = earlier.get(part);
+      if (variable) captured.add(variable);
+      else part.forEach(visit);
+    };
+    visit(code);
+    return { code, captured: [...captured] };
+  }
+
+  insert(code: Code): void {
+    this.#emit(code);
+  }
+
+  /** Computes a value only for its effect on the processor: a load that brings its line into the cache. */
+  touch(value: WasmValue): void {
+    this.#emit(value.code, 0x1a);
   }
 
   if(condition: I32, then: () => void, otherwise?: () => void): void {
@@ -185,7 +216,9 @@ export class Body {
 
   #variableAt<K extends Kind>(kind: K, index: number): Variable<K> {
     const set = (value: OperandOf[K]): void => this.#emit(operandCode(kind, value), LOCAL_SET, unsigned(index));
-    return Object.assign(valueOfKind(kind, [LOCAL_GET, unsigned(index)]), { set });
+    const variable = Object.assign(valueOfKind(kind, [LOCAL_GET, unsigned(index)]), { set });
+    if (this.#statements !== this.#entry) this.#variables.set(variable.code, variable as Variable<Kind>);
+    return variable;
   }
 
   #store(address: I32 | number, value: Code, opcode: Code, offset: number): void {

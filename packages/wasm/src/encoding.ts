@@ -3,6 +3,10 @@ import type { Callable } from "./routine.ts";
 /** Bytes of WebAssembly as a tree, so that joining is cheap. A callable stands for its index, known only at assembly. */
 export type Code = number | Callable | readonly Code[];
 
+export function isList(code: Code): code is readonly Code[] {
+  return Array.isArray(code);
+}
+
 export function unsigned(value: number): Code {
   return value < 0x80 ? value : [(value & 0x7f) | 0x80, unsigned(value >>> 7)];
 }

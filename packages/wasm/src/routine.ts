@@ -48,7 +48,7 @@ export function routine<const P extends Kinds, const R extends Kinds>(
 ): Routine<P, R> {
   const build = (): Code => {
     const fn = new Body(results);
-    write(fn, ...(params.map((kind) => fn.variable(kind)) as Variables<P>));
+    write(fn, ...(fn.atEntry(() => params.map((kind) => fn.variable(kind))) as Variables<P>));
     return [vector(fn.kinds.slice(params.length).map((kind) => [unsigned(1), TYPE_CODES[kind]])), fn.code];
   };
   let code: Code | undefined;

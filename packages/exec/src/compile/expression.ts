@@ -22,13 +22,14 @@ import {
   type Strict,
   unlessNull,
 } from "@tindra/functions";
-import { type Body, type I32, type Label, load } from "@tindra/wasm";
+import { type Body, i32, type I32, type Label, load } from "@tindra/wasm";
 import { loadSlot, readSlot, slotWidth, storeSlot, writeSlot } from "../memory/slots.ts";
 import type { Pipeline } from "./pipeline.ts";
 import type { Reader, Row } from "./row.ts";
 
 /** Holds a slot of any type. */
 const SLOT_BYTES = 16;
+const NULLABLE_SLOT_BYTES = SLOT_BYTES + 1;
 /** The rest of a wide row waits in memory, which keeps the time to compile it linear. */
 const MOST_HELD_VALUES = 32;
 
@@ -72,10 +73,13 @@ export class ExpressionCompiler implements Compiler {
    * computed here, once.
    */
   readers(expressions: readonly Expression[]): Reader[] {
-    let held = 0;
+    const computed = expressions.filter(({ kind }) => kind !== "column" && kind !== "literal");
+    const surplus = computed.length - MOST_HELD_VALUES;
+    const memory = surplus > 0 ? this.allocate(i32(surplus * NULLABLE_SLOT_BYTES)) : undefined;
+    let count = 0;
     return expressions.map((expression) => {
       if (expression.kind === "column" || expression.kind === "literal") return () => this.expression(expression);
-      if (held++ >= MOST_HELD_VALUES) return this.#computeIntoMemory(expression);
+      if (count < surplus) return this.#computeIntoMemory(expression, memory!.add(count++ * NULLABLE_SLOT_BYTES));
       const datum = this.expression(expression);
       return () => datum;
     });
@@ -103,9 +107,8 @@ export class ExpressionCompiler implements Compiler {
     return this.#pipeline.scratch.compileAllocation(this.#pipeline, length);
   }
 
-  #computeIntoMemory(expression: Expression): Reader {
+  #computeIntoMemory(expression: Expression, slot: I32): Reader {
     const { fn } = this;
-    const slot = this.#pipeline.word(this.#pipeline.runtime.workspace.allocate(SLOT_BYTES + 1));
     fn.scope(() => {
       const datum = this.expression(expression);
       storeSlot(fn, datum, slot);

@@ -9,20 +9,31 @@
  */
 import { type DataType, type Present, magnitude } from "@tindra/core";
 import { type Datum, widthBound } from "@tindra/functions";
-import { type Body, hostRoutine, type I32, load, routine, type Variable } from "@tindra/wasm";
+import { type Body, hostRoutine, type I32, type Kind, load, routine, type Variable } from "@tindra/wasm";
 import { Arena } from "../memory/arena.ts";
+import { Cell } from "../memory/cell.ts";
 import { loadSlot, slotWidth, writeSlot } from "../memory/slots.ts";
+import { type Relay, relayRows, writeRelay } from "./relay.ts";
 import type { Runtime } from "./runtime.ts";
 
 /** A call is never interrupted, so its rows are kept few enough to take about this long. */
 const CALL_MILLISECONDS = 2;
-const FIRST_CALL_ROWS = 256;
+const FIRST_CALL_ROWS = 16;
 const MOST_CALL_ROWS = 8192;
 /** More variables than this would not stay in registers, and would slow the compiler down. */
 const MOST_HOISTED = 64;
+const MOST_RELAYS = 16;
 
 /** Yields when an operator wants attention, or the task's turn is over. Closing it stops the work. */
 export type Steps = Generator<void, void, void>;
+
+type LoopState = { fansOut: boolean; relay?: Relay };
+
+type DetachedLoop = Readonly<{
+  /** The variables that `begin` must set for each turn. */
+  captured: readonly Variable<Kind>[];
+  write: (counter: Variable<"i32">, end: I32, step: number, begin: (current: I32) => void) => void;
+}>;
 
 export class Pipeline {
   readonly runtime: Runtime;
@@ -34,8 +45,12 @@ export class Pipeline {
   readonly #host = hostRoutine(["i32", "i32"], [], (index, argument) => this.#callbacks[index]!(argument >>> 0));
   readonly #words = new Map<number, I32>();
   readonly #dataWriters: ((data: number) => void)[] = [];
+  readonly #fanOuts: (() => number)[] = [];
+  readonly #relayRows: Cell;
   #dataBytes = 0;
   #hoisted = 0;
+  #relays = 0;
+  #loop: LoopState = { fansOut: false };
   #callRows = FIRST_CALL_ROWS;
   #code!: Readonly<{ fn: Body; data: I32; end: Variable<"i32"> }>;
 
@@ -44,13 +59,12 @@ export class Pipeline {
     this.runtime = runtime;
     this.scratch = new Arena(workspace);
     this.#step = step;
+    this.#relayRows = new Cell(workspace);
     const run = workspace.link(
       routine(["i32", "i32", "i32"], ["i32"], (fn, data, position, end) => {
         this.#code = { fn, data, end };
-        fn.while(position.ltU(end), () => {
-          writeRow(this, position);
-          position.set(position.add(step));
-        });
+        const row = fn.variable("i32");
+        this.detachedLoop(() => writeRow(this, row)).write(position, end, step, (current) => row.set(current));
         fn.return(position);
       }),
     );
@@ -65,6 +79,7 @@ export class Pipeline {
 
   *run(start: number, end: number): Steps {
     const { runtime } = this;
+    this.#relayRows.value = relayRows(this.#fanOuts.reduce((product, most) => product * most(), 1));
     for (let position = start; position < end;) {
       const began = performance.now();
       const from = position;
@@ -104,6 +119,40 @@ export class Pipeline {
       width !== undefined && width < slotWidth(type) && type.kind !== "float" && type.kind !== "double";
     const read = (): Datum => loadSlot(fn, type, this.#code.data, offset, isNarrowed ? width : undefined);
     return { ...(this.#mayHoist() ? fn.atEntry(read) : read()), constant: value };
+  }
+
+  /** Ends the current loop here, and goes on in another for the rows for which `keep` is 1. See relay.ts. */
+  relay(keep: I32, writeRest: () => void): void {
+    if (this.#relays++ >= MOST_RELAYS) return this.fn.if(keep, writeRest);
+    const loop = this.#loop;
+    loop.relay = writeRelay(this, { keep, rows: this.#relayRows.loadOnce(this), fansOut: loop.fansOut, writeRest });
+  }
+
+  /** Says that the code which follows may run many times for one row. `most` is asked at each run. */
+  fanOut(most: () => number): void {
+    this.#fanOuts.push(most);
+    this.#loop.fansOut = true;
+  }
+
+  /** Writes the body of a loop now, and gives the function that writes the loop around it. */
+  detachedLoop(writeBody: () => void): DetachedLoop {
+    const { fn } = this;
+    const outer = this.#loop;
+    const loop: LoopState = (this.#loop = { fansOut: false });
+    const { code, captured } = fn.detached(writeBody);
+    this.#loop = outer;
+    const write: DetachedLoop["write"] = (counter, end, step, begin) =>
+      fn.while(counter.ltU(end), () => {
+        fn.loop(({ exit }) => {
+          begin(counter);
+          fn.insert(code);
+          counter.set(counter.add(step));
+          fn.jumpIf(counter.geU(end), exit);
+          if (loop.relay) fn.jumpIf(loop.relay.isFull, exit);
+        });
+        loop.relay?.writeSecondLoop();
+      });
+    return { captured, write };
   }
 
   /** Writes a call of a JavaScript function, which may throw. */

@@ -7,6 +7,7 @@ import { packPrivately } from "../exchange/packed-batch.ts";
 import { BatchSource } from "../sources/batch-source.ts";
 import { produceRange } from "../sources/range.ts";
 import { produceAggregate } from "./aggregate/hash-aggregate.ts";
+import { filtering } from "./filter.ts";
 import { produceJoin } from "./join/hash-join.ts";
 import { produceLimit } from "./limit.ts";
 import { produceSort } from "./sort/sort.ts";
@@ -107,14 +108,6 @@ function fromBatches(
   return async function* () {
     for await (const batch of batches()) yield* source.feed(batch);
   };
-}
-
-function filtering(condition: Expression, consumer: Consumer): Consumer {
-  return (pipeline, row) =>
-    pipeline.fn.block((skip) => {
-      new ExpressionCompiler(pipeline, row).require(condition, skip);
-      consumer(pipeline, row);
-    });
 }
 
 export function projecting(columns: readonly Named[], consumer: Consumer): Consumer {

@@ -1,6 +1,6 @@
 import type { DataType } from "@tindra/core";
 import { type Datum, notDistinct } from "@tindra/functions";
-import { type I32, load, routine, type Workspace } from "@tindra/wasm";
+import { type I32, load, routine, type Variable, type Workspace } from "@tindra/wasm";
 import { hashKeys } from "../../compile/keys.ts";
 import type { Pipeline } from "../../compile/pipeline.ts";
 import type { Reader } from "../../compile/row.ts";
@@ -10,6 +10,7 @@ import { RowStore } from "../../memory/row-store.ts";
 /** A directory entry is the top half of a hash and the address of its group, or 0 while it is free. */
 const [HASH, GROUP, ENTRY_BYTES] = [0, 4, 8];
 const FIRST_BITS = 10;
+const CACHED_GROUPS = 1 << 14;
 
 /** Moves every entry into a directory of twice the size. The hashes are in the entries, so no group is touched. */
 const rehash = routine(["i32", "i32", "i32", "i32"], [], (fn, from, fromEnd, to, shift) => {
@@ -44,11 +45,23 @@ export class GroupTable {
     this.#setDirectory(workspace.allocateZeroed(ENTRY_BYTES << FIRST_BITS), FIRST_BITS);
   }
 
+  /** Writes code that brings the keys' likely group into the cache, if the table is large enough to need it. */
+  touch(pipeline: Pipeline, keys: readonly Reader[]): void {
+    const { fn } = pipeline;
+    const touchGroup = (): void => {
+      const { at } = this.#home(
+        pipeline,
+        keys.map((read) => read()),
+      );
+      fn.touch(load.u8(load.i32(this.#directory.load(pipeline).add(at), GROUP)));
+    };
+    fn.if(this.count.load(pipeline).gtU(CACHED_GROUPS), () => fn.scope(touchGroup));
+  }
+
   /** Writes code that gives the address of the keys' group. A new group has the fields that `create` gives. */
   findOrAdd(pipeline: Pipeline, keys: readonly Datum[], create: () => readonly Reader[]): I32 {
     const { fn } = pipeline;
-    const hash = fn.let(hashKeys(fn, keys).shrU(32).toI32());
-    const at = fn.let(hash.shrU(this.#shift.load(pipeline)).mul(ENTRY_BYTES));
+    const { hash, at } = this.#home(pipeline, keys);
     const group = fn.variable("i32");
     fn.block((found) => {
       const entry = fn.variable("i32");
@@ -81,6 +94,13 @@ export class GroupTable {
       this.#workspace.bytes.fill(0, this.#directory.value, this.#directory.value + this.#mask.value + 1);
     this.count.value = 0;
     this.groups.clear();
+  }
+
+  /** The top half of the keys' hash, and the offset in the directory at which the search for them starts. */
+  #home(pipeline: Pipeline, keys: readonly Datum[]): Readonly<{ hash: I32; at: Variable<"i32"> }> {
+    const { fn } = pipeline;
+    const hash = fn.let(hashKeys(fn, keys).shrU(32).toI32());
+    return { hash, at: fn.let(hash.shrU(this.#shift.load(pipeline)).mul(ENTRY_BYTES)) };
   }
 
   #grow(): void {

@@ -1,6 +1,6 @@
 import type { Datum } from "@tindra/functions";
 import { columnsOf, type HashAggregate } from "@tindra/planner/physical";
-import type { I32 } from "@tindra/wasm";
+import { i32, type I32 } from "@tindra/wasm";
 import { ExpressionCompiler } from "../../compile/expression.ts";
 import type { Pipeline } from "../../compile/pipeline.ts";
 import { type Consumer, rowOf } from "../../compile/row.ts";
@@ -51,9 +51,7 @@ function produceGroups(task: Task, operator: HashAggregate, consumer: Consumer, 
   );
   const [rowsSeen, groupLimit] = [new Cell(workspace), new Cell(workspace)];
   groupLimit.value = FEWEST_PARTIAL_GROUPS;
-  const input = produce(task, operator.input, (pipeline, row) => {
-    const compiler = new ExpressionCompiler(pipeline, row);
-    const keys = compiler.expressions(operator.keys.map(({ expression }) => expression));
+  const addRow = (pipeline: Pipeline, compiler: ExpressionCompiler, keys: readonly Datum[]): void => {
     const group = table.findOrAdd(pipeline, keys, () => {
       if (operator.partial)
         pipeline.fn.if(table.count.load(pipeline).eq(groupLimit.load(pipeline)), () => pipeline.pause());
@@ -61,6 +59,18 @@ function produceGroups(task: Task, operator: HashAggregate, consumer: Consumer, 
     });
     if (operator.partial) rowsSeen.store(pipeline, rowsSeen.load(pipeline).add(1));
     accumulateAll(operator, compiler, pipeline, table.groups, group);
+  };
+  const input = produce(task, operator.input, (pipeline, row) => {
+    const compiler = new ExpressionCompiler(pipeline, row);
+    const keys = compiler.readers(operator.keys.map(({ expression }) => expression));
+    table.touch(pipeline, keys);
+    pipeline.relay(i32(1), () =>
+      addRow(
+        pipeline,
+        compiler,
+        keys.map((read) => read()),
+      ),
+    );
   });
   const emit = scanGroups(task, operator, table.groups, consumer);
   const clear = (): void => {

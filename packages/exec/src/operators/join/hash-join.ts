@@ -8,16 +8,9 @@ import { storedFields } from "../../memory/row-store.ts";
 import { type ExtentScan, extentScan } from "../../sources/extent-scan.ts";
 import type { Produce, Producer, Task } from "../task.ts";
 import { JoinTable } from "./join-table.ts";
-import { buildRow, type BuiltJoin, hasUnmatchableKey, Probe } from "./probe.ts";
+import { buildRow, type BuiltJoin, hasUnmatchableKey, keepsUnmatchedProbeRows, probing } from "./probe.ts";
 
 const KEEPS_BUILD_ROWS: readonly HashJoinType[] = ["build-outer", "full-outer", "build-semi", "build-anti"];
-const KEEPS_UNMATCHED_PROBE_ROWS: readonly HashJoinType[] = [
-  "probe-outer",
-  "full-outer",
-  "probe-anti",
-  "mark",
-  "single",
-];
 
 /** Whether some build rows come out only after the last probe row. */
 export function keepsBuildRows({ type }: HashJoin): boolean {
@@ -35,12 +28,12 @@ export function produceJoin(task: Task, join: HashJoin, consumer: Consumer, prod
   );
   const built = { join, table, keyFields: positions };
   const build = produce(task, join.build, gathering(built, fields));
-  const probe = produce(task, join.probe, (pipeline, row) => new Probe(built, pipeline, row).write(consumer));
+  const probe = produce(task, join.probe, probing(built, consumer));
   const emitKeptRows = scanKeptRows(task, built, consumer);
   return async function* () {
     table.rows.clear();
     yield* build();
-    if (table.rows.count === 0 && !KEEPS_UNMATCHED_PROBE_ROWS.includes(join.type)) return;
+    if (table.rows.count === 0 && !keepsUnmatchedProbeRows(join)) return;
     table.link();
     yield* probe();
     if (keepsBuildRows(join) && hasEveryMatch(task, built)) yield* emitKeptRows(table.rows.extents);

@@ -3,28 +3,18 @@
  * Most probes of a selective join find nothing; a Bloom filter, far smaller than the directory, turns them away.
  */
 import type { DataType } from "@tindra/core";
-import {
-  type Body,
-  i32,
-  type I32,
-  i64,
-  type I64,
-  load,
-  routine,
-  select,
-  type Variable,
-  type Workspace,
-} from "@tindra/wasm";
+import { type Body, i32, type I32, i64, type I64, load, routine, select, type Workspace } from "@tindra/wasm";
 import type { Pipeline } from "../../compile/pipeline.ts";
 import type { Reader } from "../../compile/row.ts";
 import { Cell } from "../../memory/cell.ts";
 import { RowStore } from "../../memory/row-store.ts";
 
-/** A row's header holds its hash until it is linked, and from then on the next row of its chain. */
-const [HASH, NEXT, STATUS, HEADER_BYTES] = [0, 0, 8, 9];
+/** A row's header holds its hash until it is linked; from then on, the next row and the length of its chain. */
+const [HASH, NEXT, CHAIN_LENGTH, STATUS, HEADER_BYTES] = [0, 0, 4, 8, 9];
 const [UNMATCHED, MATCHED, UNMATCHABLE] = [0, 1, 2];
 /** Directory slots for each 64-bit word of the filter, as a power of two. */
 const SLOTS_PER_WORD_BITS = 3;
+const CACHED_BYTES = 256 << 10;
 
 function slotIndex(hash: I64, shift: I32): I32 {
   return hash.shrU(32).toI32().shrU(shift);
@@ -39,10 +29,12 @@ function filterBits(hash: I64): I64 {
   return [22, 28, 34].map((from) => i64(1).shl(hash.shrU(from))).reduce((a, b) => a.or(b));
 }
 
+/** Gives the length of the longest chain that it added to. */
 const linkRows = routine(
   ["i32", "i32", "i32", "i32", "i32", "i32"],
-  [],
-  (fn, start, row, rowBytes, directory, filter, shift) =>
+  ["i32"],
+  (fn, start, row, rowBytes, directory, filter, shift) => {
+    const longest = fn.let(i32(0));
     // Going backward leaves each chain in the order of its rows.
     fn.while(row.gtU(start), ({ next }) => {
       row.set(row.sub(rowBytes));
@@ -50,14 +42,22 @@ const linkRows = routine(
       const hash = fn.let(load.i64(row, HASH));
       const slot = fn.let(slotIndex(hash, shift));
       const [head, word] = [fn.let(directory.add(slot.shl(2))), fn.let(filterWord(filter, slot))];
-      fn.store(4, row, load.i32(head), NEXT);
+      const rest = fn.let(load.i32(head));
+      const length = fn.let(select(rest, load.i32(rest, CHAIN_LENGTH), i32(0)).add(1));
+      longest.set(select(length.gtU(longest), length, longest));
+      fn.store(4, row, rest, NEXT);
+      fn.store(4, row, length, CHAIN_LENGTH);
       fn.store(4, head, row);
       fn.store(8, word, load.i64(word).or(filterBits(hash)));
-    }),
+    });
+    fn.return(longest);
+  },
 );
 
 export class JoinTable {
   readonly rows: RowStore;
+  /** No probe has more matches than this. */
+  longestChain = 1;
   readonly #workspace: Workspace;
   readonly #directory: Cell;
   readonly #filter: Cell;
@@ -84,27 +84,33 @@ export class JoinTable {
     this.#directory.replaceAllocation(workspace.allocateZeroed(4 * 2 ** bits));
     this.#filter.replaceAllocation(workspace.allocateZeroed(8 * 2 ** (bits - SLOTS_PER_WORD_BITS)));
     this.#shift.value = 32 - bits;
-    for (const { start, end } of this.rows.extents.toReversed()) {
-      workspace.link(linkRows)(
-        start,
-        end,
-        this.rows.rowBytes,
-        this.#directory.value,
-        this.#filter.value,
-        this.#shift.value,
-      );
-    }
+    this.longestChain = this.rows.extents.toReversed().reduce((longest, { start, end }) => {
+      const table = [this.#directory.value, this.#filter.value, this.#shift.value] as const;
+      return Math.max(longest, workspace.link(linkRows)(start, end, this.rows.rowBytes, ...table));
+    }, 1);
   }
 
-  /** Writes code that points `candidate` at the first row that may have this hash, and leaves it alone if none can. */
-  lookUp(pipeline: Pipeline, hash: I64, candidate: Variable<"i32">): void {
+  /** Whether the table is too large for the processor's nearer caches. */
+  get isLarge(): boolean {
+    return this.rows.count * this.rows.rowBytes > CACHED_BYTES;
+  }
+
+  /** Writes the code for a hash's slot in the directory, and for whether any row may have that hash. */
+  locate(pipeline: Pipeline, hash: I64): Readonly<{ slot: I32; mayBeThere: I32 }> {
     const { fn } = pipeline;
     const [slot, bits] = [fn.let(slotIndex(hash, this.#shift.loadOnce(pipeline))), fn.let(filterBits(hash))];
-    const mayBeThere = load
-      .i64(filterWord(this.#filter.loadOnce(pipeline), slot))
-      .and(bits)
-      .eq(bits);
-    fn.if(mayBeThere, () => candidate.set(load.i32(this.#directory.loadOnce(pipeline).add(slot.shl(2)))));
+    return {
+      slot,
+      mayBeThere: load
+        .i64(filterWord(this.#filter.loadOnce(pipeline), slot))
+        .and(bits)
+        .eq(bits),
+    };
+  }
+
+  /** The first row of a slot's chain, or 0. */
+  first(pipeline: Pipeline, slot: I32): I32 {
+    return load.i32(this.#directory.loadOnce(pipeline).add(slot.shl(2)));
   }
 
   next(row: I32): I32 {

@@ -1,11 +1,11 @@
 import { type Attribute, TindraError } from "@tindra/core";
-import { anyNull, booleanDatum, type Datum, equal, notDistinct, unlessNull } from "@tindra/functions";
+import { anyNull, booleanDatum, type Datum, equal, notDistinct } from "@tindra/functions";
 import { columnsOf, type HashJoin } from "@tindra/planner/physical";
 import { i32, type I32, type Label, select, type Variable } from "@tindra/wasm";
 import { ExpressionCompiler } from "../../compile/expression.ts";
 import { hashKeys } from "../../compile/keys.ts";
 import type { Pipeline } from "../../compile/pipeline.ts";
-import { type Consumer, joinRows, type Row, rowOf } from "../../compile/row.ts";
+import { type Consumer, joinRows, type Reader, type Row, rowOf } from "../../compile/row.ts";
 import type { JoinTable } from "./join-table.ts";
 
 /** A join with its table, whose first fields are the build side's columns. */
@@ -20,8 +20,33 @@ export function buildRow({ join, table }: BuiltJoin, pipeline: Pipeline, address
   return rowOf(columnsOf(join.build), (field) => table.rows.get(pipeline.fn, address, field));
 }
 
-/** Writes the code that joins one probe row. Each kind of join calls the consumer in one place, so code stays small. */
-export class Probe {
+export function keepsUnmatchedProbeRows({ type }: HashJoin): boolean {
+  return ["probe-outer", "full-outer", "probe-anti", "mark", "single"].includes(type);
+}
+
+/** Probes in up to three loops: the Bloom filter; the directory and a first touch of the row; the chain. */
+export function probing(built: BuiltJoin, consumer: Consumer): Consumer {
+  const { join, table } = built;
+  return (pipeline, row) => {
+    const { fn } = pipeline;
+    const readers = new ExpressionCompiler(pipeline, row).readers(join.keys.map(({ probe }) => probe));
+    const keys = readers.map((read) => read());
+    const { slot, mayBeThere } = table.locate(pipeline, hashKeys(fn, keys));
+    const mayMatch = fn.let(mayBeThere.and(hasUnmatchableKey(join, keys)?.not() ?? 1));
+    const keepsAll = keepsUnmatchedProbeRows(join);
+    pipeline.relay(keepsAll ? i32(1) : mayMatch, () => {
+      const first = table.first(pipeline, slot);
+      const candidate = fn.let(keepsAll ? select(mayMatch, first, i32(0)) : first);
+      const walk = (): void => new ChainWalk(built, pipeline, row, readers, candidate).write(consumer);
+      if (!table.isLarge) return walk();
+      fn.touch(table.next(candidate));
+      pipeline.relay(i32(1), walk);
+    });
+  };
+}
+
+/** Joins one probe row with its chain. Each kind of join calls the consumer in one place, so code stays small. */
+class ChainWalk {
   readonly #built: BuiltJoin;
   readonly #pipeline: Pipeline;
   readonly #row: Row;
@@ -29,18 +54,13 @@ export class Probe {
   /** The next row of the chain, or 0. */
   readonly #candidate: Variable<"i32">;
 
-  constructor(built: BuiltJoin, pipeline: Pipeline, row: Row) {
-    const { fn } = pipeline;
-    const { join, table } = built;
-    const keys = new ExpressionCompiler(pipeline, row).expressions(join.keys.map(({ probe }) => probe));
+  constructor(built: BuiltJoin, pipeline: Pipeline, row: Row, keys: readonly Reader[], first: I32) {
     this.#built = built;
     this.#pipeline = pipeline;
     this.#row = row;
-    this.#keys = keys.map((key, index) => (join.keys[index]!.nullsEqual ? key : { ...key, isNull: undefined }));
-    this.#candidate = fn.let(i32(0));
-    unlessNull(fn, hasUnmatchableKey(join, keys), () =>
-      table.lookUp(pipeline, hashKeys(fn, this.#keys), this.#candidate),
-    );
+    this.#keys = keys.map((read) => read());
+    this.#candidate = pipeline.fn.let(first);
+    pipeline.fanOut(() => built.table.longestChain);
   }
 
   write(consumer: Consumer): void {

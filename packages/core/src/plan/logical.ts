@@ -9,15 +9,15 @@ export type Named = Readonly<{ attribute: Attribute; expression: Expression }>;
 export type SortOrder = Readonly<{ expression: Expression; descending: boolean; nullsFirst: boolean }>;
 
 /**
- * What every SQL aggregate is made of. All but `first` skip NULLs.
+ * What every SQL aggregate is made of. All skip NULLs.
  *
  *   count          BIGINT; without an argument it counts rows
  *   total_count    BIGINT: the sum of partial counts, 0 for no rows
  *   sum            DOUBLE of doubles; DECIMAL(38, s) of integers (s = 0) and decimals, so that order cannot matter
  *   min, max       the argument's type
- *   first          the argument's type: its value in any one row
+ *   first, last    the argument's type: its first or last value, in the order that the rows happen to come
  */
-export type AggregateName = "count" | "total_count" | "sum" | "min" | "max" | "first";
+export type AggregateName = "count" | "total_count" | "sum" | "min" | "max" | "first" | "last";
 
 export type Aggregate = Readonly<{
   attribute: Attribute;

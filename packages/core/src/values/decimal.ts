@@ -45,6 +45,18 @@ export function parseExact(text: string): ExactNumber | undefined {
   return { digits: BigInt(sign + whole + fraction), scale: fraction.length - Number(exponent) };
 }
 
+/** Rounding through a double errs when that double is just between two floats, so then the digits decide. */
+export function nearestFloat(text: string): number {
+  const double = Number(text);
+  const float = Math.fround(double);
+  const other = 2 * double - float;
+  if (float === double || !Number.isFinite(float) || Math.fround(other) !== other) return float;
+  const { digits, scale } = parseExact(text)!;
+  // No such double has a bit below 2^-150.
+  const excess = (digits << 150n) * pow10(Math.max(0, -scale)) - BigInt(double * 2 ** 150) * pow10(Math.max(0, scale));
+  return excess === 0n ? float : excess > 0n ? Math.max(float, other) : Math.min(float, other);
+}
+
 export function formatDecimal(digits: bigint, scale: number): string {
   if (scale === 0) return digits.toString();
   const text = magnitude(digits)

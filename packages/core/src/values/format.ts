@@ -1,6 +1,6 @@
 import type { DataType } from "../types.ts";
 import { civilFromDays, MICROS_PER_SECOND, splitDay } from "./calendar.ts";
-import { formatDecimal } from "./decimal.ts";
+import { formatDecimal, nearestFloat } from "./decimal.ts";
 import { formatFraction, formatInterval } from "./interval.ts";
 import type { TimeZone } from "./time-zone.ts";
 import { type Present, textOf } from "./value.ts";
@@ -51,7 +51,7 @@ export function formatWallClock(micros: bigint): string {
 export function shortestFloat(value: number): number {
   for (let digits = 1; digits <= 9 && value !== 0; digits++) {
     const candidate = Number(value.toPrecision(digits));
-    if (Math.fround(candidate) === value) return candidate;
+    if (nearestFloat(String(candidate)) === value) return candidate;
   }
   return value;
 }

@@ -1,7 +1,7 @@
 /** Text to values, as Spark's CAST reads it. Each function gives undefined for text that it does not accept. */
 import type { DataType, IntegerType } from "../types.ts";
 import { daysFromCivil, isValidDate, MICROS_PER_DAY, MICROS_PER_SECOND } from "./calendar.ts";
-import { parseExact, toDecimal } from "./decimal.ts";
+import { nearestFloat, parseExact, toDecimal } from "./decimal.ts";
 import { parseIntervalLiteral } from "./interval.ts";
 import { TimeZone } from "./time-zone.ts";
 import { bytesOf, fitsBits, INTEGER_BITS, type Present } from "./value.ts";
@@ -21,10 +21,9 @@ export function parseValue(text: string, type: DataType, zone: TimeZone): Presen
     case "bigint":
       return parseInteger(trimmed, type);
     case "float":
-    case "double": {
-      const value = parseDouble(trimmed);
-      return value !== undefined && type.kind === "float" ? Math.fround(value) : value;
-    }
+      return parseReal(trimmed, nearestFloat);
+    case "double":
+      return parseReal(trimmed, Number);
     case "decimal": {
       const exact = parseExact(trimmed);
       return exact && toDecimal(exact, type);
@@ -60,9 +59,9 @@ function parseInteger(text: string, { kind }: IntegerType): number | bigint | un
   return kind === "bigint" ? value : Number(value);
 }
 
-function parseDouble(text: string): number | undefined {
+function parseReal(text: string, round: (digits: string) => number): number | undefined {
   const number = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)[df]?$/i.exec(text);
-  if (number) return Number(number[1]);
+  if (number) return round(number[1]!);
   if (/^[+-]?inf(inity)?$/i.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
   return /^nan$/i.test(text) ? NaN : undefined;
 }

@@ -48,9 +48,10 @@ function update({ name }: Aggregate, value: Datum | undefined, state: State): vo
     case "sum":
       if (current.form !== "real") return addExactly(current as ExactDatum, value as ExactDatum, state);
       return state.set({ form: "real", type: current.type, value: current.value.add((value as RealDatum).value) });
-    // The first value that is not NULL is a value of some row; with only NULLs, so is NULL.
     case "first":
       return fn.if(current.isNull!, () => state.set(value!));
+    case "last":
+      return state.set(value!);
     case "min":
     case "max": {
       const replaces = fn.let(current.isNull ?? i32(0));

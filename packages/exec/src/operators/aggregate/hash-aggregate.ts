@@ -55,7 +55,7 @@ function produceGroups(task: Task, operator: HashAggregate, consumer: Consumer, 
     const group = table.findOrAdd(pipeline, keys, () => {
       if (operator.partial)
         pipeline.fn.if(table.count.load(pipeline).eq(groupLimit.load(pipeline)), () => pipeline.pause());
-      return [...keys.map((key) => () => key), ...operator.aggregates.map(emptyState)];
+      return [...keys.map((key) => () => withoutNegativeZero(key)), ...operator.aggregates.map(emptyState)];
     });
     if (operator.partial) rowsSeen.store(pipeline, rowsSeen.load(pipeline).add(1));
     accumulateAll(operator, compiler, pipeline, table.groups, group);
@@ -91,6 +91,11 @@ function produceGroups(task: Task, operator: HashAggregate, consumer: Consumer, 
     }
     yield* emit(table.groups.extents);
   };
+}
+
+/** -0 and 0 are one group, which must not depend on which came first. */
+function withoutNegativeZero(key: Datum): Datum {
+  return key.form === "real" ? { ...key, value: key.value.add(0) } : key;
 }
 
 function accumulateAll(

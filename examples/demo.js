@@ -28,9 +28,9 @@ await step(
 );
 
 await step(
-  "Join the table with the file",
+  "Join across the two catalogs",
   `SELECT city, count(*) AS sales, sum(total) AS revenue
-   FROM tidb_catalog.test.sales JOIN stores ON stores.id = store_id
+   FROM tidb_catalog.test.sales JOIN spark_catalog.default.stores ON stores.id = store_id
    GROUP BY city ORDER BY revenue DESC`,
 ).show();
 

@@ -1,8 +1,7 @@
-/** Wires the packages together: the store, the catalogs and the workers. */
+/** Wires the packages together: the store, its catalog and the workers. */
 import { fileURLToPath } from "node:url";
 import type { Catalog, Settings } from "@tindra/core";
 import { Executor } from "@tindra/exec";
-import { sparkCatalog } from "@tindra/files";
 import { startStore } from "@tindra/store";
 import { TidbCatalog } from "@tindra/tidb";
 import type { EngineOptions, Storage } from "./options.ts";
@@ -10,8 +9,8 @@ import { createTemporaryFolder, removeTemporaryFolder } from "./temporary-folder
 
 export type Engine = Readonly<{
   executor: Executor;
-  /** A session starts in the first. */
-  catalogs: readonly Catalog[];
+  /** `tidb_catalog`, in which a session starts. */
+  tidb: Catalog;
   /** What a session starts with. */
   settings: Settings;
   close: () => Promise<void>;
@@ -32,7 +31,7 @@ export async function startEngine({ storage, settings, threads, memoryLimit }: E
     const tidb = new TidbCatalog({ pd, cacheBytes: memoryLimit / 2 });
     cleanups.push(() => tidb.close());
     if (storage.kind === "cluster") await tidb.connect();
-    return { executor, catalogs: [tidb, sparkCatalog], settings, close: () => unwind(cleanups) };
+    return { executor, tidb, settings, close: () => unwind(cleanups) };
   } catch (error) {
     await unwind(cleanups);
     throw error;

@@ -1,5 +1,6 @@
-import type { CatalogSnapshot, Expression, Settings, StatementContext, Table, Value } from "@tindra/core";
+import type { Catalog, CatalogSnapshot, Expression, Settings, StatementContext, Table, Value } from "@tindra/core";
 import { evaluateConstants } from "@tindra/exec/inline";
+import { sparkCatalog } from "@tindra/files";
 import type { Namespace, PlanningContext, TemporaryView } from "@tindra/planner";
 import type { Engine } from "../engine/engine.ts";
 
@@ -22,7 +23,7 @@ export class Scope implements PlanningContext, StatementContext {
   readonly signal: AbortSignal;
   readonly namespace: Namespace;
   readonly settings: Settings;
-  readonly catalogs: Engine["catalogs"];
+  readonly catalogs: readonly Catalog[];
   readonly views: ReadonlyMap<string, TemporaryView>;
   readonly warn: (message: string) => void;
   readonly #snapshots = new Map<string, Promise<CatalogSnapshot>>();
@@ -35,7 +36,7 @@ export class Scope implements PlanningContext, StatementContext {
     this.signal = signal;
     this.namespace = namespace;
     this.settings = settings;
-    this.catalogs = engine.catalogs;
+    this.catalogs = [engine.tidb, sparkCatalog((name) => this.#fileView(name))];
     this.views = new Map(
       [...views].map(([key, view]) => [
         key,
@@ -59,5 +60,10 @@ export class Scope implements PlanningContext, StatementContext {
 
   async release(): Promise<void> {
     await Promise.allSettled([...this.#snapshots.values()].map(async (snapshot) => (await snapshot).release()));
+  }
+
+  async #fileView(name: string): Promise<Table | undefined> {
+    const view = this.views.get(name.toLowerCase());
+    return view?.kind === "table" ? view.load() : undefined;
   }
 }

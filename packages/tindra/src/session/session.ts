@@ -24,7 +24,7 @@ export class Session {
   #closing: Promise<void> | undefined;
 
   private constructor(engine: Engine, warn: Warn) {
-    const { name: catalog, defaultDatabase: database } = engine.catalogs[0]!;
+    const { name: catalog, defaultDatabase: database } = engine.tidb;
     this.#engine = engine;
     this.#warn = warn;
     this.#state = Promise.resolve({ namespace: { catalog, database }, settings: engine.settings, views: new Map() });

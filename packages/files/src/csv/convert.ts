@@ -132,7 +132,10 @@ function floating(width: 4 | 8): Parser {
     fn.jumpIf(count.gtU(15), giveUp);
     const divisor = fn.let(select(negative, f64(-1), f64(1)));
     fn.for(0, fractionDigits, () => divisor.set(divisor.mul(10)));
-    fn.storeFloat(width, target, digits.toF64().div(divisor));
+    const value = fn.let(digits.toF64().div(divisor));
+    // A double that lies halfway between two floats no longer says which of them the text was nearer to.
+    if (width === 4) fn.jumpIf(value.bits().and(0x1fff_ffff).eq(0x1000_0000), giveUp);
+    fn.storeFloat(width, target, value);
   };
 }
 

@@ -55,6 +55,11 @@ describe("a script", () => {
     expect(tindra(["sql", "-f", file])).toMatchObject({ status: 1, stderr: expect.stringContaining("as UTF-8") });
   });
 
+  test("prints a setting that is asked for, and not one that is set", () => {
+    const { stdout } = tindra(["sql", "--format", "csv", "-e", "SET TIME ZONE 'UTC'; SET year = 2024; SET year"]);
+    expect(stdout).toBe("key,value\nyear,2024\n");
+  });
+
   test("takes settings, threads and a memory limit", () => {
     const flags = ["--conf", "spark.sql.session.timeZone=+02:00", "--threads", "1", "--memory-limit", "1GB"];
     const { stdout } = tindra(["sql", ...flags, "--format", "csv", "-e", "SELECT TIMESTAMP '2024-01-01 00:00:00Z' t"]);
@@ -77,7 +82,7 @@ describe("a script", () => {
 
 test.each([
   [[], "tindra sql -e"],
-  [["slq"], "Did you mean `sql`?"],
+  [["slq"], "no command `slq`. To run SQL, use `tindra sql`."],
   [["sql", "--datadir", "x"], "Did you mean `--data-dir`?"],
   [["sql", "--data-dir", "-e", "SELECT 1"], "--data-dir needs a value"],
   [["sql", "SELECT 1"], "Put -e before SQL"],

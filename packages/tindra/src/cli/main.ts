@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { didYouMean, TindraError } from "@tindra/core";
+import { TindraError } from "@tindra/core";
 import { report, reportError } from "./report.ts";
 import { SQL_HELP, UsageError } from "./sql-flags.ts";
 
@@ -18,7 +18,7 @@ async function main([command, ...args]: readonly string[]): Promise<number> {
   if (command === "--version" || command === "-v") console.log(TINDRA_VERSION);
   else if (command === "--help" || command === "-h" || command === "help") console.log(HELP);
   else if (command === undefined) throw new UsageError("Name a command, as in: tindra sql -e 'SELECT 1'");
-  else throw new UsageError(`There is no command \`${command}\`.${didYouMean(command, ["sql"])}`);
+  else throw new UsageError(`There is no command \`${command}\`. To run SQL, use \`tindra sql\`.`);
   return 0;
 }
 

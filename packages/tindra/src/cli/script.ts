@@ -25,7 +25,8 @@ async function printResults(statement: Statement, { format, signal }: ScriptOpti
   let rows: number | undefined, changedRows: number | undefined;
   for await (const result of statement.results(signal)) {
     changedRows = result.changedRows;
-    if (result.columns.length === 0) continue;
+    // An echo would spoil the CSV or JSON of a script that starts with SET.
+    if (result.columns.length === 0 || result.isEcho) continue;
     rows = (rows ?? 0) + result.batch.rows;
     if (!(await print(formatter.add(result)))) break;
   }

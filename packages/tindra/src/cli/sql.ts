@@ -18,8 +18,9 @@ export async function sqlCommand(args: readonly string[]): Promise<number> {
     return 0;
   }
   const script = await readScript(flags);
-  const stop = stopOnSignal();
   const session = await Session.open(flags.connect, (message) => report(`Warning: ${message}`));
+  // Opening cannot be canceled, so until now a signal ends the process.
+  const stop = stopOnSignal();
   try {
     if (script === undefined) await runShell(session, flags, stop);
     else await runScript(session, script, { format: flags.format, signal: stop });

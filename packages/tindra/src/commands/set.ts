@@ -12,7 +12,7 @@ export function set({ key, value }: Pick<Syntax.SetSetting, "key" | "value">, { 
   }
   refuseStatic(key);
   checkSetting(key, value);
-  return { settings: { ...settings, [key]: value }, result: listing({ [key]: value }) };
+  return { settings: { ...settings, [key]: value }, result: { ...listing({ [key]: value }), isEcho: true } };
 }
 
 export function setTimeZone({ zone }: Syntax.SetTimeZone, scope: Scope): Outcome {

@@ -11,6 +11,8 @@ export type Result = Readonly<{
   settings: Settings;
   /** How many rows a write inserted or deleted. */
   changedRows?: number;
+  /** The rows only repeat what the statement said, as those of `SET key = value` do. */
+  isEcho?: boolean;
   /** Text of many lines, which people read better as it is than in a table. */
   prose?: string;
 }>;

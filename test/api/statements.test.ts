@@ -51,6 +51,14 @@ describe("a DataFrame", () => {
     expect(await query).toEqual([{ n: 1 }]);
   });
 
+  test("writes nothing when it is given a bad option", async () => {
+    await db.sql("CREATE TABLE untouched (n INT)");
+    const insert = db.sql("INSERT INTO untouched VALUES (1)");
+    await expect(insert.collect({ bigint: true })).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
+    await expect(insert.show(false)).rejects.toMatchObject({ code: "INVALID_ARGUMENT" });
+    expect(await count("untouched")).toBe(0);
+  });
+
   test("sees the commands that were started before it, and none after", async () => {
     const texts = ["CREATE DATABASE other", "USE other", "CREATE TABLE t (n INT)", "SHOW TABLES", "USE test"];
     const results = await Promise.all(texts.map((text) => db.sql(text)));

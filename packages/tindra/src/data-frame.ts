@@ -1,16 +1,18 @@
-import { TindraError } from "@tindra/core";
 import type { RecordBatch, Table } from "apache-arrow";
 import type { CollectOptions, DataFrame, RowValue, RunOptions } from "./api.ts";
-import { checkOptionNames } from "./option-names.ts";
+import { checkOptionNames, invalidArgument } from "./arguments.ts";
 import { appendRows } from "./results/rows.ts";
 import { showText } from "./results/show.ts";
 import type { Session } from "./session/session.ts";
 import type { Statement } from "./session/statement.ts";
+import { BIGINT_FORMS } from "./settings.ts";
 
 const SHOWN_CHARACTERS = 20;
 
 /** apache-arrow takes long to load, and many programs never ask for it. */
 const loadArrow = (): Promise<typeof import("./results/arrow.ts")> => import("./results/arrow.ts");
+
+const isCount = (value: number): boolean => value === Infinity || (Number.isInteger(value) && value >= 0);
 
 export class StatementFrame<R> implements DataFrame<R> {
   readonly #session: Session;
@@ -26,6 +28,9 @@ export class StatementFrame<R> implements DataFrame<R> {
   collect(options: CollectOptions = {}): Promise<unknown[]> {
     return this.#session.activity.run(async () => {
       checkOptionNames("collect()", options, ["signal", "bigint", "rowsAsArray"]);
+      if (options.bigint !== undefined && !BIGINT_FORMS.includes(options.bigint)) {
+        throw invalidArgument(`The option bigint must be one of ${BIGINT_FORMS.join(", ")}.`);
+      }
       const rows: unknown[] = [];
       for await (const result of this.#statement.results(options.signal)) appendRows(rows, result, options);
       return rows;
@@ -48,8 +53,10 @@ export class StatementFrame<R> implements DataFrame<R> {
 
   show(numRows = 20, truncate: boolean | number = true): Promise<void> {
     return this.#session.activity.run(async () => {
-      if (!(numRows >= 0)) throw new TindraError("INVALID_ARGUMENT", "Give show() a number of rows, such as 100.");
-      const maxLength = truncate === true ? SHOWN_CHARACTERS : Number(truncate) || Infinity;
+      if (!isCount(numRows) || !(typeof truncate === "boolean" || isCount(truncate))) {
+        throw invalidArgument("Give show() a number of rows, then a width or false, as in show(100, false).");
+      }
+      const maxLength = truncate === true ? SHOWN_CHARACTERS : truncate || Infinity;
       console.log(await showText(this.#statement.results(), numRows, maxLength));
     });
   }

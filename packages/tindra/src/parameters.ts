@@ -2,6 +2,7 @@
 import { isDate, isUint8Array } from "node:util/types";
 import { BIGINT, BINARY, BOOLEAN, decimalType, digitCount, DOUBLE, fitsBits, INT, type Literal } from "@tindra/core";
 import { literal, MAX_DECIMAL_PRECISION, STRING, TIMESTAMP, TindraError, VOID } from "@tindra/core";
+import { invalidArgument, isRecord } from "./arguments.ts";
 import type { StatementSource } from "./session/statement.ts";
 
 export function bindArguments(text: unknown, rest: readonly unknown[]): StatementSource {
@@ -10,12 +11,12 @@ export function bindArguments(text: unknown, rest: readonly unknown[]): Statemen
     return { text: text.raw.map((raw, index) => text[index] ?? raw).join("?"), parameters: positional(rest) };
   }
   const [values = []] = rest;
-  if (typeof text !== "string") throw new TindraError("INVALID_ARGUMENT", "Give sql() the statement as a string.");
+  if (typeof text !== "string") throw invalidArgument("Give sql() the statement as a string.");
   if (Array.isArray(values) && rest.length <= 1) return { text, parameters: positional(values) };
-  if (rest.length > 1 || Object.prototype.toString.call(values) !== "[object Object]") {
-    throw new TindraError("INVALID_ARGUMENT", "Give sql() its parameters in one array, or in one object by name.");
+  if (rest.length > 1 || !isRecord(values)) {
+    throw invalidArgument("Give sql() its parameters in one array, or in one object by name.");
   }
-  const named = Object.entries(values as object).map(([name, value]) => [name, toLiteral(value, `:${name}`)] as const);
+  const named = Object.entries(values).map(([name, value]) => [name, toLiteral(value, `:${name}`)] as const);
   return { text, parameters: new Map(named) };
 }
 
@@ -53,6 +54,7 @@ function toLiteral(value: unknown, name: string): Literal {
 function objectLiteral(value: unknown, refuse: (problem: string) => never): Literal {
   if (value === null) return literal(null, VOID);
   if (isUint8Array(value)) return literal(new Uint8Array(value), BINARY);
+  if (Array.isArray(value)) return refuse("is an array. Give each element a marker of its own, as in IN (?, ?)");
   if (!isDate(value)) return refuse("must be null, a boolean, a number, a bigint, a string, a Date or a Uint8Array");
   return Number.isNaN(value.getTime())
     ? refuse("is an invalid Date")

@@ -10,13 +10,15 @@ export const CATALOG_PD_ADDRESSES = {
   description: `Another name for ${PD_ADDRESSES.key}.`,
 };
 
+export const BIGINT_FORMS = ["number", "bigint", "string"] as const;
+
 export const COLLECT_BIGINT = choiceSetting(
   {
     key: "spark.tindra.collect.bigint",
     description: "What a BIGINT becomes in collect(): number (an error past 2^53), bigint or string.",
     default: "number",
   },
-  ["number", "bigint", "string"],
+  BIGINT_FORMS,
 );
 
 /** A switch of Spark's or TiSpark's of which we have one position. The other is refused, since ignoring it is unsafe. */

@@ -1,13 +1,11 @@
 /** Results as the plain JavaScript values of `collect()`. */
 import { formatValue, type Present, settingValue, shortestFloat, TindraError } from "@tindra/core";
 import type { CollectOptions, Row, RowValue } from "../api.ts";
-import { COLLECT_BIGINT } from "../settings.ts";
+import { type BIGINT_FORMS, COLLECT_BIGINT } from "../settings.ts";
 import { cellReaders, type Converter, distinctNames, type Result } from "./result.ts";
 
 export function appendRows(rows: unknown[], result: Result, { bigint, rowsAsArray }: CollectOptions): void {
-  const mode =
-    bigint === undefined ? settingValue(result.settings, COLLECT_BIGINT) : COLLECT_BIGINT.parse(String(bigint));
-  const readers = cellReaders(result, toJavaScript(mode));
+  const readers = cellReaders(result, toJavaScript(bigint ?? settingValue(result.settings, COLLECT_BIGINT)));
   const names = distinctNames(result.columns);
   // Copies of one object share a shape, and have `__proto__` as a property of their own if a column is so named.
   const blank: Row = Object.fromEntries(names.map((name) => [name, null]));
@@ -20,7 +18,7 @@ export function appendRows(rows: unknown[], result: Result, { bigint, rowsAsArra
     rows.push(rowsAsArray ? readers.map((read) => read(row)) : toObject(row));
 }
 
-function toJavaScript(bigint: NonNullable<CollectOptions["bigint"]>): Converter<RowValue> {
+function toJavaScript(bigint: (typeof BIGINT_FORMS)[number]): Converter<RowValue> {
   return ({ name, type }, zone) => {
     switch (type.kind) {
       case "bigint":

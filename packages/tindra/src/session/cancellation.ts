@@ -1,5 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { TindraError } from "@tindra/core";
+import { invalidArgument } from "../arguments.ts";
 
 /** A statement's own signal, which follows the user's and aborts with our error. */
 export class Cancellation {
@@ -8,7 +9,7 @@ export class Cancellation {
 
   constructor(source: AbortSignal | undefined) {
     if (source !== undefined && typeof source?.addEventListener !== "function") {
-      throw new TindraError("INVALID_ARGUMENT", "The option signal must be an AbortSignal.");
+      throw invalidArgument("The option signal must be an AbortSignal.");
     }
     this.#source = source;
     // Every request and task of the statement listens.

@@ -42,3 +42,10 @@ test("an async commit that fell back to two phases is decided by its primary", a
   expect(node.requests("KvCheckTxnStatus").map(({ forceSyncCommit }) => forceSyncCommit)).toEqual([false, true]);
   expect(node.requests("KvResolveLock").map(({ commitVersion }) => commitVersion)).toEqual([0n]);
 });
+
+test("the many locks of a dead writer are cleared by one request, whatever size they claim for it", async () => {
+  const node = await mockNode();
+  const met = ["a", "b", "c"].map((name) => lock({ key: Buffer.from(name), txnSize: 1n }));
+  await resolveLocks(clusterAt(node.address), met, new Budget());
+  expect(node.requests("KvResolveLock").map(({ keys }) => itemsOf(keys))).toEqual([[]]);
+});

@@ -13,9 +13,6 @@ import { kvrpcpb, tikvpb } from "../proto/index.ts";
 import type { Budget } from "../retry.ts";
 import { type Fate, findFate, MAX_TIMESTAMP } from "./fate.ts";
 
-/** From this size on, the next key is likely to be locked too, so we clear the whole region at once. */
-const LARGE_TRANSACTION_KEYS = 512n;
-
 /**
  * Clears the locks that can be cleared, and waits a while if others remain; the caller then tries again. A reader gives
  * its timestamp, and gets back the transactions whose locks it may pass.
@@ -33,7 +30,9 @@ export async function resolveLocks(
   for (const lock of locks) {
     // The primary that a pessimistic lock names may be out of date, so its answer holds for no other kind of lock.
     const owner = `${lock.lockVersion} ${isPessimistic(lock)} ${hex(lock.primaryLock)}`;
-    const fate = fates.get(owner) ?? (await findFate(cluster, lock, isPessimistic(lock), budget, readTs));
+    const known = fates.get(owner);
+    if (known && !isPessimistic(lock)) continue;
+    const fate = known ?? (await findFate(cluster, lock, isPessimistic(lock), budget, readTs));
     fates.set(owner, fate);
     if (fate.kind === "ended") await clear(cluster, lock, fate.commitTs, budget);
     else if (fate.kind === "pushed") passable.push(lock.lockVersion);
@@ -57,8 +56,6 @@ async function clear(cluster: Cluster, lock: kvrpcpb.LockInfo, commitVersion: bi
     const { errors } = await cluster.sendForKey(key, tikvpb.Tikv.KVPessimisticRollback, request, budget);
     return throwIfRefused({ error: errors[0] });
   }
-  const keys = lock.txnSize >= LARGE_TRANSACTION_KEYS ? undefined : listOf([key]);
-  throwIfRefused(
-    await cluster.sendForKey(key, tikvpb.Tikv.KvResolveLock, { startVersion, commitVersion, keys }, budget),
-  );
+  // Without keys, this clears the whole region. A scan meets one lock at a time, and would start again for each.
+  throwIfRefused(await cluster.sendForKey(key, tikvpb.Tikv.KvResolveLock, { startVersion, commitVersion }, budget));
 }

@@ -49,6 +49,16 @@ test.for([
   await expect(open(join(folder, name))).rejects.toMatchObject({ code: "STORE_NOT_OPENED" });
 });
 
+test("missing parent folders are made", async () => {
+  const folder = join(temporaryFolder(), "a", "b", "data");
+  await (await open(folder)).close();
+  expect(readdirSync(folder)).toContain("FORMAT");
+});
+
+test.runIf(process.platform === "linux")("a folder that cannot be made is an error, and no endless loop", async () => {
+  await expect(open("/proc/tindra/data")).rejects.toMatchObject({ code: "STORE_NOT_OPENED" });
+});
+
 test("a folder has one owner at a time, in this process or another", async () => {
   const folder = newStoreFolder();
   const attempts = await Promise.allSettled([open(folder), open(folder)]);

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import { writeSync } from "node:fs";
 import { randomUUID } from "node:crypto";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { TindraError } from "@tindra/core";
 
 /** Raise this with any change that an older release would misread. docs/embedded-store.md describes each format. */
@@ -10,7 +10,7 @@ const FORMAT_FILE = "FORMAT";
 
 /** Makes a missing or empty folder a store. Any other must be a store that we can read, or it is left untouched. */
 export function claimFolder(folder: string): void {
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   const names = readdirSync(folder).filter((name) => !name.startsWith(".") && name !== "lost+found");
   if (names.length === 0) return writeFormat(folder);
   const file = join(folder, FORMAT_FILE);
@@ -22,6 +22,17 @@ export function claimFolder(folder: string): void {
   if (Number(format) > FORMAT) {
     const detail = `The store in ${folder} has format ${format}, and this release reads up to ${FORMAT}. Upgrade Tindra.`;
     throw new TindraError("STORE_UNKNOWN_FORMAT", detail);
+  }
+}
+
+/** Node's own recursive `mkdir` never returns where a folder exists but can have no children, as in /proc. */
+function makeFolder(folder: string): void {
+  if (existsSync(folder)) return;
+  if (dirname(folder) !== folder) makeFolder(dirname(folder));
+  try {
+    mkdirSync(folder);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
   }
 }
 

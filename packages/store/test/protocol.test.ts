@@ -25,6 +25,11 @@ test("timestamps follow the clock forward, and never back", async () => {
   await expect(store.client.pd(pdpb.PD.GetStore, { header: { clusterId: 9n } })).rejects.toThrow("FAILED_PRECONDITION");
 });
 
+test("no snapshot is too old", async () => {
+  const { client } = await openStore();
+  expect(await client.pd(pdpb.PD.UpdateServiceGCSafePoint, { safePoint: 1n })).toMatchObject({ minSafePoint: 0n });
+});
+
 test("a request for the wrong region gets TiKV's errors", async () => {
   const { client } = await openStore();
   const before = await client.locate(a);

@@ -18,12 +18,12 @@ import { decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 import { INDEX_PREFIX_BYTES, indexPrefix, RECORD_PREFIX_BYTES } from "./bytes/keys.ts";
 import { packTime, packTimeText, unpackTime } from "./bytes/time.ts";
 import { codecOf, dataTypeOf } from "./columns/codecs.ts";
-import { type FieldType, Flag, hasFlag, integerBits, isTextType, Tp } from "./schema/field-type.ts";
+import { type FieldType, Flag, hasFlag, integerBits, isTextType, Tp, type TypedColumn } from "./schema/field-type.ts";
 import { type ColumnInfo, handleColumns, type TableInfo } from "./schema/table-info.ts";
 
 const UTC = TimeZone.find("UTC")!;
 
-const unnamed = (type: FieldType) => ({ name: "?", type });
+const unnamed = (type: FieldType): TypedColumn => ({ name: "?", type });
 
 function datumOf(value: Value, type: FieldType): Datum {
   if (value === null) return null;

@@ -88,3 +88,11 @@ test.for([
   const table = codec.parseTableInfo(Buffer.from(JSON.stringify({ name: { O: "t" }, cols: [column] })));
   expect(() => new codec.EntryEncoder(table, { newCollations: true })).toThrow(obstacle);
 });
+
+test.for([
+  [{ cols: [{ state: 5, changing_type: { Tp: 3 } }] }, "a schema change in progress"],
+  [{ softdelete_info: {} }, "soft deletes"],
+  [{ is_active_active: true }, "active-active replication"],
+])("a table with %j is not written to", ([json, obstacle]) => {
+  expect(codec.parseTableInfo(Buffer.from(JSON.stringify(json))).writeObstacles).toEqual([obstacle]);
+});

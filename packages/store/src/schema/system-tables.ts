@@ -1,7 +1,11 @@
 /** The tables of the `mysql` database that clients read. They have TiDB's columns, and no secondary indexes. */
 import type { ColumnDefinition, TableDefinition } from "@tindra/core";
 
-function columns(type: string, names: string, options: Readonly<{ size?: number; nullable?: boolean }> = {}) {
+function columns(
+  type: string,
+  names: string,
+  options: Readonly<{ size?: number; nullable?: boolean }> = {},
+): ColumnDefinition[] {
   const [name = "", modifier] = type.split(" ");
   const columnType = { name, sizes: options.size ? [options.size] : [], unsigned: modifier === "unsigned" };
   return names.split(" ").map((column): ColumnDefinition => ({

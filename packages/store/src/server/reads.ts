@@ -23,7 +23,7 @@ function read(store: Store, region: Region, ranges: readonly HexRange[], snapsho
     scan.fill(found, range.end === rangeOfKey(range.start).end ? Math.min(limit, found.count + 1) : limit);
     scan.close();
   }
-  const pairAt = (index: number) => ({
+  const pairAt = (index: number): Init<kvrpcpb.KvPair> => ({
     key: Buffer.from(found.keys.at(index)),
     value: Buffer.from(found.values.at(index)),
   });

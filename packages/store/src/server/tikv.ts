@@ -36,7 +36,7 @@ export function tikvService(queue: StoreQueue): UntypedServiceImplementation {
         ),
     );
   // A failure may come after the commit itself is safe, so the recovered store is asked what happened.
-  const afterFailedCommit = (error: unknown, { startVersion }: kvrpcpb.CommitRequest) =>
+  const afterFailedCommit = (error: unknown, { startVersion }: kvrpcpb.CommitRequest): Promise<object> =>
     queue.run(({ transactions }) => (transactions.rollBack(startVersion) ? {} : { error: abort(error) }));
   return {
     KvGet: routed(get),

@@ -97,7 +97,7 @@ export class Statistics {
     summaries: readonly ColumnSummary[],
     rows: number,
     version: bigint,
-  ) {
+  ): void {
     const [histograms, buckets]: [NamedRow[], NamedRow[]] = [[], []];
     summaries.forEach(({ distinct, nulls, bounds }, index) => {
       const key = { table_id: BigInt(table.id), hist_id: BigInt(table.columns[index]!.id) };

@@ -69,7 +69,8 @@ export class EntryEncoder extends Lender {
 }
 
 function assertTypeKnown({ name, type }: ColumnInfo): void {
-  if (!isSupportedType(type)) throw unsupported(`Writing the ${fieldTypeName(type)} column \`${name}\``, THROUGH_TIDB);
+  if (!isSupportedType(type))
+    throw unsupported(`Writing the type ${fieldTypeName(type)} of column \`${name}\``, THROUGH_TIDB);
 }
 
 function assertSortKeyKnown({ name, type }: ColumnInfo): void {

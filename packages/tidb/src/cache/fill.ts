@@ -1,5 +1,5 @@
 /** A worker's half of a scan through the cache, for what the cache lacks. */
-import { type Batch, copyBatch, TindraError } from "@tindra/core";
+import { type Batch, type Column, copyBatch, TindraError } from "@tindra/core";
 import type { TypedColumn } from "@tindra/tidb-codec";
 import { type KeyRange, sameExtent, type Snapshot } from "@tindra/tikv";
 import type { FillSplit, ReadReport } from "../read/job.ts";
@@ -83,7 +83,7 @@ async function addColumns(
   return { batch: { rows, columns: held.columns.map((column, index) => column ?? added[index]!) }, hasZeroDates };
 }
 
-function join(pages: readonly Rows[]) {
+function join(pages: readonly Rows[]): Readonly<{ rows: number; columns: Column[]; hasZeroDates: boolean }> {
   return {
     rows: pages.reduce((sum, { batch }) => sum + batch.rows, 0),
     columns: shareColumns(pages.map(({ batch }) => batch)),

@@ -9,8 +9,8 @@ import {
   type ReadJob,
   type ScanAnswer,
   type ScanOffer,
+  settingValue,
 } from "@tindra/core";
-import { settingValue } from "@tindra/core";
 import { recordRange } from "@tindra/tidb-codec";
 import { Budget } from "@tindra/tikv";
 import { cachedSplits, storeReport } from "../cache/scan.ts";

@@ -5,8 +5,11 @@ import {
   formatWallClock,
   parseTimestamp,
   type SchemaChange,
+  settingValue,
+  TIME_ZONE,
+  type TimeZone,
+  TindraError,
 } from "@tindra/core";
-import { settingValue, TIME_ZONE, type TimeZone, TindraError } from "@tindra/core";
 import { execute, renderSchemaChange } from "@tindra/mysql";
 import { tindra } from "@tindra/tikv/proto";
 import { TIDB_ADDRESS, TIDB_PASSWORD, TIDB_PORT, TIDB_USER } from "../settings.ts";

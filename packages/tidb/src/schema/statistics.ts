@@ -1,6 +1,6 @@
 import { compareValues, type FieldStatistics, isVariableWidth, type Present, textOf, type Value } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, isSupportedType, parseStoredText, type TableInfo } from "@tindra/tidb-codec";
-import { SYSTEM_DATABASE } from "@tindra/tidb-codec";
+import { type ColumnInfo, dataTypeOf, isSupportedType, parseStoredText } from "@tindra/tidb-codec";
+import { SYSTEM_DATABASE, type TableInfo } from "@tindra/tidb-codec";
 import { Snapshot } from "@tindra/tikv";
 import type { Schema } from "./schema.ts";
 import { readSystemTable } from "./system-table.ts";

@@ -1,9 +1,9 @@
 import { BIGINT, BOOLEAN, call, literal, newAttribute, rowsOf, type Value } from "@tindra/core";
 import { dataTypeOf, type TableInfo } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
+import { encodePlan, resultColumns } from "../pushdown/dag.ts";
 import { decidePushdown } from "../pushdown/decide.ts";
 import { readPushed } from "../read/pages.ts";
-import { encodePlan, resultColumns } from "../pushdown/dag.ts";
 
 export type SystemQuery = Readonly<{
   select: readonly string[];

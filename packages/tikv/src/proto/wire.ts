@@ -111,10 +111,12 @@ export function repeated<T>(item: Field<T>): Field<T[]> {
 let spareWriter: Writer | undefined;
 
 type FieldTable = Readonly<Record<string, readonly [id: number, field: Field<unknown>]>>;
+type Slot = Readonly<{ name: string; id: number; field: Field<unknown> }>;
+type Layout = Readonly<{ fields: readonly Slot[]; empty: Record<string, unknown>; byId: ReadonlyMap<number, Slot> }>;
 
 /** `define` waits for the first use, so messages may name each other in any order and loading costs nothing. */
 export function message<T>(define: () => FieldTable): Message<T> {
-  let layout: ReturnType<typeof layOut> | undefined;
+  let layout: Layout | undefined;
   const type: Message<T> = {
     write(writer, value) {
       for (const { name, id, field } of (layout ??= layOut(define())).fields) {
@@ -147,7 +149,7 @@ export function message<T>(define: () => FieldTable): Message<T> {
   return type;
 }
 
-function layOut(table: FieldTable) {
+function layOut(table: FieldTable): Layout {
   const fields = Object.entries(table).map(([name, [id, field]]) => ({ name, id, field }));
   const empty: Record<string, unknown> = Object.fromEntries(fields.map(({ name, field }) => [name, field.empty]));
   return { fields, empty, byId: new Map(fields.map((each) => [each.id, each])) };

@@ -9,10 +9,12 @@ import {
   type Subquery,
   unsupported,
 } from "@tindra/core";
+import { tooComplex } from "@tindra/sql";
 import { partition } from "../../collections.ts";
 import { filter, join, keepOnly } from "../../logical/build.ts";
 import { outputIds, readsAny } from "../../logical/columns.ts";
 import { keyOf } from "../../logical/expressions.ts";
+import { planSize } from "../../logical/extent.ts";
 import { mapExpressions, mapSubplans, subqueriesIn, subqueriesOf } from "../../logical/tree.ts";
 import type { Rule } from "../rule.ts";
 import { attach } from "../subquery/attach.ts";
@@ -23,9 +25,16 @@ import { attach } from "../subquery/attach.ts";
  */
 export const unnestSubqueries: Rule = { name: "unnest-subqueries", walk: "root", essential: true, apply: unnest };
 
+/** Decorrelation copies parts of a plan, and nesting multiplies the copies. */
+const MAX_ADDED_SIZE = 10_000;
+
 function unnest(plan: LogicalPlan): LogicalPlan {
   const node = mapSubplans(plan, unnest);
-  return subqueriesOf(node).length === 0 ? node : keepOnly(unnestNode(node), outputOf(node));
+  const [first] = subqueriesOf(node);
+  if (!first) return node;
+  const unnested = keepOnly(unnestNode(node), outputOf(node));
+  if (planSize(unnested) - planSize(node) <= MAX_ADDED_SIZE) return unnested;
+  throw tooComplex("has correlated subqueries that would take too many joins", first.span);
 }
 
 function unnestNode(node: LogicalPlan): LogicalPlan {
@@ -40,8 +49,10 @@ function unnestNode(node: LogicalPlan): LogicalPlan {
 function unnestOverInput(node: LogicalPlan): LogicalPlan {
   if (!("input" in node)) return node;
   let { input } = node;
+  // Where a whole conjunct is not true the row is dropped, whatever else reads the same subquery.
+  const conjuncts = new Set(node.kind === "filter" ? conjunctsOf(node.condition) : []);
   const rewritten = replaceSubqueries(node, (subquery) => {
-    const attached = attach(input, subquery);
+    const attached = attach(input, subquery, conjuncts.has(subquery));
     input = attached.plan;
     return attached.value;
   });
@@ -56,7 +67,7 @@ function unnestOuterJoin(node: Join): LogicalPlan {
       const feature = `A subquery that reads both sides in the ON of a ${node.type} join`;
       throw unsupported(feature, "Join the subquery's tables to one side first.", subquery.span);
     }
-    const attached = attach(sides[side], subquery);
+    const attached = attach(sides[side], subquery, false);
     sides[side] = attached.plan;
     return attached.value;
   });

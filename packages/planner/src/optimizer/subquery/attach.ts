@@ -15,6 +15,7 @@ import { filter, join } from "../../logical/build.ts";
 import { outerColumns, outputIds, readsOuter } from "../../logical/columns.ts";
 import { copyOf, share } from "../../logical/copy.ts";
 import { predicate, substitute, UNKNOWN, when } from "../../logical/expressions.ts";
+import { planSize } from "../../logical/extent.ts";
 import { isNeverNull, neverNullColumns } from "../../logical/nulls.ts";
 import { isRepeatable } from "../../logical/repeatable.ts";
 import { decorrelate } from "./decorrelate.ts";
@@ -23,7 +24,12 @@ import { joinOneRow } from "./one-row.ts";
 /** `value` computes the subquery's result from the columns of `plan`. */
 export type Attached = Readonly<{ plan: LogicalPlan; value: Expression }>;
 
-export function attach(outer: LogicalPlan, { form, plan: original, args }: Subquery): Attached {
+/** IN reads its subquery up to three times. Copies of a larger one would multiply with each level of nesting. */
+const MAX_COPIED_SIZE = 50;
+
+/** With `onlyTruthMatters`, the value may be false where the subquery's is NULL. */
+export function attach(outer: LogicalPlan, subquery: Subquery, onlyTruthMatters: boolean): Attached {
+  const { form, plan: original, args } = subquery;
   // An alias can put one subquery in several places.
   const { plan } = copyOf(original);
   const output = outputOf(plan);
@@ -34,6 +40,7 @@ export function attach(outer: LogicalPlan, { form, plan: original, args }: Subqu
     return { plan: row.plan, value };
   }
   if (form === "exists") return attachExists(outer, rowsBehind(plan), TRUE);
+  if (form === "in" && onlyTruthMatters) return attachExists(outer, plan, allOf(equalities));
   if (form === "in") return attachIn(outer, plan, args, equalities);
   const sides = decorrelate(outer, plan);
   return { plan: join("single", sides.outer, sides.inner, sides.conditions), value: output[0]! };
@@ -73,7 +80,8 @@ function attachIn(
   const [anyOnLeft, anyOnRight] = [anyOf(nullOnLeft.flat()), anyOf(nullOnRight.flat())];
   if (anyOnLeft === FALSE && anyOnRight === FALSE) return attachExists(outer, subquery, allOf(equalities));
 
-  const rows = isRepeatable(subquery) || outerColumns(subquery).length > 0 ? subquery : share(subquery);
+  const isWorthCopying = isRepeatable(subquery) && planSize(subquery) <= MAX_COPIED_SIZE;
+  const rows = isWorthCopying || outerColumns(subquery).length > 0 ? subquery : share(subquery);
   const mightEqual =
     args.length > 1
       ? equalities.map((equal, index) => anyOf([equal, ...nullOnLeft[index]!, ...nullOnRight[index]!]))

@@ -1,13 +1,17 @@
 import {
   type DataType,
+  isFloating,
+  isInteger,
   type LogicalPlan,
   newAttribute,
   outputOf,
+  sameType,
   type Span,
   TindraError,
   typeKey,
   typeName,
   unsupported,
+  VOID,
 } from "@tindra/core";
 import { coerce, commonType } from "@tindra/functions";
 import { type Syntax, tooComplex } from "@tindra/sql";
@@ -28,33 +32,67 @@ export function analyzeSetOperation(node: Syntax.SetOperation, environment: Envi
   }
   const relations = node.inputs.map((input) => analyzeQuery(input, environment));
   const names = relations[0]!.columns.map(({ name }) => name);
-  const types = columnTypes(node, relations);
-  const [first, ...rest] = relations.map((relation) => coerced(positional(relation), types));
-
-  const combined =
-    operator === "union"
-      ? union([first!, ...rest], names)
-      : operator === "except"
-        ? matchRows("anti", first!, union(rest, names))
-        : rest.reduce((left, right) => matchRows("semi", left, right), first!);
-  const output = outputOf(combined);
+  checkWidths(node, relations);
+  const plan = combineInOrder(node, relations.map(positional), names);
   return {
-    plan: all ? combined : distinct(combined, output),
-    columns: output.map((attribute, index) => ({ attribute, name: names[index]!, qualifier: [] })),
+    plan,
+    columns: outputOf(plan).map((attribute, index) => ({ attribute, name: names[index]!, qualifier: [] })),
   };
 }
 
-function columnTypes({ operator, inputs, span }: Syntax.SetOperation, relations: readonly Relation[]): DataType[] {
+function checkWidths({ operator, inputs }: Syntax.SetOperation, relations: readonly Relation[]): void {
   const { columns: first } = relations[0]!;
   for (const [index, { columns }] of relations.entries()) {
     if (columns.length === first.length) continue;
     const detail = `The first query of this ${operator.toUpperCase()} gives ${first.length} columns, and this one ${columns.length}.`;
     throw new TindraError("NUM_COLUMNS_MISMATCH", detail, { span: inputs[index]!.span });
   }
-  return first.map(({ name }, index) => {
-    const types = relations.map(({ columns }) => columns[index]!.attribute.type);
-    return widestType(name, types, "INCOMPATIBLE_COLUMN_TYPE", span);
-  });
+}
+
+/**
+ * Each step from the left has a type of its own: `'1' EXCEPT '01' EXCEPT 2` first compares text. Inputs are combined
+ * at once for as long as that cannot show, which keeps a long run flat.
+ */
+function combineInOrder(
+  node: Syntax.SetOperation,
+  inputs: readonly LogicalPlan[],
+  names: readonly string[],
+): LogicalPlan {
+  let run: LogicalPlan[] = [];
+  let types = names.map((): DataType => VOID);
+  for (const input of inputs) {
+    const wider = outputOf(input).map(({ type }, index) =>
+      widestType(names[index]!, [types[index]!, type], "INCOMPATIBLE_COLUMN_TYPE", node.span),
+    );
+    if (run.length > 1 && !types.every((type, index) => keepsValues(type, wider[index]!))) {
+      run = [combine(node, run, types, names)];
+    }
+    run.push(input);
+    types = wider;
+  }
+  return combine(node, run, types, names);
+}
+
+function keepsValues(from: DataType, to: DataType): boolean {
+  if (from.kind === "void" || sameType(from, to)) return true;
+  if (from.kind === "decimal") return to.kind === "decimal" && to.scale >= from.scale;
+  return isInteger(from) && !isFloating(to);
+}
+
+function combine(
+  { operator, all }: Syntax.SetOperation,
+  inputs: readonly LogicalPlan[],
+  types: readonly DataType[],
+  names: readonly string[],
+): LogicalPlan {
+  const [first, ...rest] = inputs.map((input) => coerced(input, types));
+  const rows =
+    operator === "union"
+      ? union([first!, ...rest], names)
+      : operator === "except"
+        ? matchRows("anti", first!, union(rest, names))
+        : rest.reduce((left, right) => matchRows("semi", left, right), first!);
+  return all ? rows : distinct(rows, outputOf(rows));
 }
 
 export function widestType(

@@ -17,8 +17,9 @@ import {
   typeName,
   unsupported,
 } from "@tindra/core";
+import { i32 } from "@tindra/wasm";
 import { inRange } from "./cast/convert.ts";
-import type { ExactDatum } from "./compile/datum.ts";
+import { booleanDatum, type ExactDatum } from "./compile/datum.ts";
 import { fitted, scaleOf } from "./compile/exact.ts";
 import type { AggregateFunction, AggregatePart, Operation, ResolvedAggregate } from "./definition.ts";
 import type { Invocation } from "./typing/invocation.ts";
@@ -94,12 +95,39 @@ const avg: AggregateFunction = {
   },
 };
 
+/** Stands for its arguments in a count: true, or NULL if any is. Under DISTINCT the planner groups by the arguments. */
+export const TUPLE: Operation = { name: "tuple", compile: ({ fn }) => booleanDatum(fn, i32(1)) };
+
 function counting(argument?: Expression): ResolvedAggregate {
   return single({ name: "count", argument, type: BIGINT });
 }
 
-function countingWhen(call: Invocation, condition: Expression): ResolvedAggregate {
-  return counting(call.apply("case", condition, literal(1, INT)));
+/** The engine's `first` and `last` skip NULLs, so a second part finds out whether the row at that end had one. */
+function valueAtEnd(call: Invocation, name: "first" | "last"): ResolvedAggregate {
+  const argument = call.arg(0);
+  const part = { name, argument, type: argument.type };
+  const skipsNulls = call.args.length > 1 && call.literal(1).value;
+  if (typeof skipsNulls !== "boolean") return call.wrongType(1, "true or false");
+  if (skipsNulls) return single(part);
+  return {
+    parts: [{ name, argument: call.apply("isnotnull", argument), type: BOOLEAN }, part],
+    finish: (columns) => call.apply("case", ...columns),
+  };
+}
+
+function endValue(
+  name: "first" | "last",
+  aliases: string[],
+  examples: AggregateFunction["examples"],
+): AggregateFunction {
+  return {
+    name,
+    aliases,
+    arity: [1, 2],
+    summary: `The value in the ${name} row; with \`true\`, the ${name} that is not NULL. Only a subquery's ORDER BY promises an order.`,
+    examples,
+    resolve: (call) => valueAtEnd(call, name),
+  };
 }
 
 function extreme(name: "min" | "max", summary: string, example: string): AggregateFunction {
@@ -123,25 +151,20 @@ export const AGGREGATES: readonly AggregateFunction[] = [
   extreme("max", "The greatest value that is not NULL.", "2"),
   {
     name: "count",
-    arity: [0, 1],
-    summary: "The number of rows, or of values that are not NULL.",
-    examples: { "count(*)": "4", "count(x)": "3", "count(DISTINCT x)": "2" },
-    resolve: (call) => counting(call.args[0]),
+    arity: [0, Infinity],
+    summary: "The number of rows, or of those in which no argument is NULL.",
+    examples: { "count(*)": "4", "count(x)": "3", "count(DISTINCT x)": "2", "count(DISTINCT x, 0)": "2" },
+    resolve: ({ args }) => counting(args.length > 1 ? typedCall(TUPLE.name, args, BOOLEAN) : args[0]),
   },
   {
     name: "count_if",
     arity: [1, 1],
     summary: "The number of rows for which the condition is true.",
     examples: { "count_if(x > 1)": "2" },
-    resolve: (call) => countingWhen(call, call.argAs(0, BOOLEAN)),
+    resolve: (call) => counting(call.apply("case", call.argAs(0, BOOLEAN), literal(1, INT))),
   },
-  {
-    name: "any_value",
-    arity: [1, 1],
-    summary: "The value in any one row.",
-    examples: { "any_value(7)": "7" },
-    resolve: (call) => single({ name: "first", argument: call.arg(0), type: call.arg(0).type }),
-  },
+  endValue("first", ["first_value", "any_value"], { "first(nullif(x, 1))": null, "first(nullif(x, 1), true)": "2" }),
+  endValue("last", ["last_value"], { "last(x)": null, "last(x, true)": "2" }),
   {
     name: "bool_and",
     aliases: ["every"],

@@ -8,7 +8,7 @@ import {
   type Span,
   TindraError,
 } from "@tindra/core";
-import { AGGREGATES, CHECKED_SUM } from "./aggregates.ts";
+import { AGGREGATES, CHECKED_SUM, TUPLE } from "./aggregates.ts";
 import { castImplementation } from "./cast/implementation.ts";
 import { alwaysConverts } from "./cast/typing.ts";
 import type { AggregateFunction, Implementation, Operation, ResolvedAggregate, ScalarFunction } from "./definition.ts";
@@ -43,7 +43,9 @@ function byName<T extends ScalarFunction | AggregateFunction>(definitions: reado
 
 const scalars = byName(SCALAR_FUNCTIONS);
 const aggregates = byName(AGGREGATES);
-const operations = new Map([...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, CHECKED_SUM].map((each) => [each.name, each]));
+const operations = new Map(
+  [...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, CHECKED_SUM, TUPLE].map((each) => [each.name, each]),
+);
 
 function lookUp<T extends ScalarFunction | AggregateFunction>(
   known: ReadonlyMap<string, T>,

@@ -16,6 +16,11 @@ test.each([
   await expect(plan(sql)).rejects.toMatchObject({ detail: expect.stringContaining(`Did you mean \`${name}\`?`) });
 });
 
+test("a column outside GROUP BY is named as the query knows it", async () => {
+  const planned = plan("SELECT spent FROM (SELECT id, amount AS spent FROM sale) GROUP BY id");
+  await expect(planned).rejects.toMatchObject({ detail: expect.stringContaining("`spent`") });
+});
+
 test("the catalog is asked once for each table, and never for a common table", async () => {
   const context = contextFor(SHOP, undefined);
   const snapshot = await context.snapshot();
@@ -30,8 +35,14 @@ describe("size", () => {
   const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
   const doubling = (count, step) =>
     `WITH t0 AS (SELECT id FROM sale), ${times(count, (n) => `t${n + 1} AS (${step(`t${n}`)})`)} TABLE t${count}`;
+  const nested = (count, wrap, core) => times(count, (n) => n).reduce(wrap, core);
+  const nestedIn = (test) =>
+    nested(30, (inner, n) => `SELECT amount FROM sale s${n} WHERE ${test(n)} (${inner})`, "SELECT amount FROM sale");
+  const correlation = (n) => (n < 29 ? `id = s${n + 1}.id AND` : "");
 
   test.each([
+    ["NOT IN within NOT IN", nestedIn(() => "amount NOT IN")],
+    ["correlated IN within IN", nestedIn((n) => `${correlation(n)} amount IN`)],
     ["a UNION of many rows", times(5000, (n) => `SELECT ${n}`).join(" UNION ALL ")],
     ["a long OR", `SELECT 1 FROM sale WHERE ${times(5000, (n) => `(id = ${n} AND amount = 1)`).join(" OR ")}`],
     ["a long AND", `SELECT 1 FROM sale, product p WHERE ${times(5000, (n) => `amount != ${n}`).join(" AND ")}`],
@@ -56,6 +67,8 @@ describe("size", () => {
     ["a long chain of aliases", `SELECT amount AS c0, ${times(5000, (n) => `c${n} + 1 AS c${n + 1}`)} FROM sale`],
     ["BETWEEN within BETWEEN", `SELECT ${"(".repeat(60)}id > 0${") BETWEEN false AND true".repeat(60)} FROM sale`],
     ["a long chain of common tables", doubling(5000, (last) => `SELECT id FROM ${last} WHERE id > 0`)],
+    ["nullif within nullif", `SELECT ${nested(60, (inner) => `nullif(${inner}, 0)`, "amount")} FROM sale`],
+    ["correlated NOT IN within NOT IN", nestedIn((n) => `${correlation(n)} amount NOT IN`)],
     ["too many subqueries", `SELECT ${times(5000, (n) => `(SELECT ${n})`)}`],
   ])("%s is refused", (_, sql) => expect(plan(sql)).rejects.toMatchObject({ code: "FAILED_TO_PARSE_TOO_COMPLEX" }));
 });

@@ -6,7 +6,8 @@ import type { LogicalPlan } from "./logical.ts";
 /** A column of a plan, and the expression that reads it. The id is its identity; the name is for people. */
 export type Attribute = Readonly<{ kind: "column"; id: number; name: string; type: DataType }>;
 
-export type Literal = Readonly<{ kind: "literal"; value: Value; type: DataType }>;
+/** A `derived` one stands for a cast, an alias or the like, so it is typed as any other expression would be. */
+export type Literal = Readonly<{ kind: "literal"; value: Value; type: DataType; derived?: true }>;
 
 /**
  * A function of the `functions` package, by its own name, with arguments already cast to the types it takes.

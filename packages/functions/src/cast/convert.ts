@@ -16,6 +16,7 @@ import {
   isInterval,
   MICROS_PER_DAY,
   MICROS_PER_SECOND,
+  nearestFloat,
   parseExact,
   parseValue,
   pow10,
@@ -67,7 +68,7 @@ function fromExact(exact: ExactNumber, to: DataType): Present | undefined {
   const { digits, scale } = exact;
   if (to.kind === "decimal") return toDecimal(exact, to);
   if (to.kind === "double") return Number(formatDecimal(digits, scale));
-  if (to.kind === "float") return Math.fround(Number(formatDecimal(digits, scale)));
+  if (to.kind === "float") return nearestFloat(formatDecimal(digits, scale));
   if (isInterval(to)) {
     const count =
       to.to === "second" ? divideHalfUp(digits * MICROS_PER_SECOND, pow10(scale)) : divideHalfUp(digits, pow10(scale));

@@ -1,11 +1,10 @@
-import { literal, STRING, typeName, VOID } from "@tindra/core";
+import { BOOLEAN, type Expression, literal, STRING, typeName, VOID } from "@tindra/core";
 import { Confluence, isTrue, nullDatum, unlessNull } from "../compile/datum.ts";
 import { less } from "../compile/order.ts";
 import type { ScalarFunction } from "../definition.ts";
 import type { Invocation } from "../typing/invocation.ts";
-import { conditionArgument } from "./logic.ts";
 
-function resolveAlike(call: Invocation): ReturnType<ScalarFunction["resolve"]> {
+function resolveAlike(call: Invocation): Expression {
   const args = call.unify(call.args);
   return call.gives(args[0]!.type, args);
 }
@@ -22,7 +21,7 @@ const caseWhen: ScalarFunction = {
     const args = call.args.length % 2 === 0 ? [...call.args, literal(null, VOID)] : call.args;
     const isResult = (index: number): boolean => index % 2 === 1 || index === args.length - 1;
     const results = call.unify(args.filter((_, index) => isResult(index)));
-    const typed = args.map((_, index) => (isResult(index) ? results[index >> 1]! : conditionArgument(call, index)));
+    const typed = args.map((_, index) => (isResult(index) ? results[index >> 1]! : call.argAs(index, BOOLEAN)));
     return call.gives(results[0]!.type, typed);
   },
   compileLazily(compiler, { args, type }) {

@@ -2,6 +2,7 @@
 import {
   addMonths,
   call as typedCall,
+  type DataType,
   DATE,
   DAY_TIME_INTERVAL,
   type DayTimeType,
@@ -12,6 +13,7 @@ import {
   isFloating,
   isInteger,
   isInterval,
+  isNumeric,
   literal,
   MICROS_PER_DAY,
   pow10,
@@ -29,6 +31,10 @@ import { exactResult } from "./overflow.ts";
 
 const DAYS: DayTimeType = { kind: "day_time_interval", from: "day", to: "day" };
 
+function isDayCount(type: DataType): boolean {
+  return isInteger(type) && type.kind !== "bigint";
+}
+
 /** Undefined if neither operand is a time or an interval. */
 export function resolveTimeSum(call: Invocation): Expression | undefined {
   const [a, b] = [call.arg(0), call.arg(1)];
@@ -36,7 +42,8 @@ export function resolveTimeSum(call: Invocation): Expression | undefined {
   if (!isTemporal(a) && !isTemporal(b)) return undefined;
   const isMoment = ({ type }: Expression): boolean => isDatetime(type) || type.kind === "string";
   if (isMoment(a) && (isInterval(b.type) || isInteger(b.type))) {
-    return moved(call, a, call.name === "-" ? call.apply("negative", isInteger(b.type) ? call.coerce(b, INT) : b) : b);
+    if (call.name === "+") return moved(call, a, b);
+    return moved(call, a, call.apply("negative", isDayCount(b.type) ? call.coerce(b, INT) : b));
   }
   if (call.name === "+" && isMoment(b) && (isInterval(a.type) || isInteger(a.type))) return moved(call, b, a);
   if (
@@ -44,7 +51,8 @@ export function resolveTimeSum(call: Invocation): Expression | undefined {
     (isDatetime(a.type) || isDatetime(b.type)) &&
     [a, b].some(({ type }) => type.kind === "void")
   ) {
-    return literal(null, isDatetime(a.type) ? a.type : b.type);
+    // Spark takes the NULL for a day-time interval.
+    return literal(null, [a, b].some(({ type }) => type.kind === "timestamp_ntz") ? TIMESTAMP_NTZ : TIMESTAMP);
   }
   const onWallClock = [a, b].some(({ type }) => type.kind === "timestamp_ntz") && isMoment(a) && isMoment(b);
   const sides = onWallClock ? [a, b].map((side) => call.coerce(side, TIMESTAMP_NTZ)) : [a, b];
@@ -59,7 +67,7 @@ export function resolveTimeSum(call: Invocation): Expression | undefined {
 function moved(call: Invocation, time: Expression, amount: Expression): Expression {
   const by = amount.type;
   if (isInteger(by)) {
-    return time.type.kind === "date" && by.kind !== "bigint"
+    return time.type.kind === "date" && isDayCount(by)
       ? call.apply("date_add", time, amount)
       : call.wrongType(1, "an interval");
   }
@@ -151,20 +159,27 @@ function dayArithmetic(operation: "add" | "sub"): Strict & Pick<ScalarFunction, 
   };
 }
 
+/** Other functions narrow any number to INT, but here 1.5 days must not become one. */
+function resolveDays(call: Invocation): Expression {
+  const { type } = call.arg(1);
+  if (isNumeric(type) && !isDayCount(type)) return call.wrongType(1, "an int");
+  return signature([DATE, INT])(call);
+}
+
 export const DATE_ARITHMETIC: readonly ScalarFunction[] = [
   {
     ...dayArithmetic("add"),
     name: "date_add",
     summary: "The date a number of days later.",
     examples: { "date_add('2024-02-28', 2)": "2024-03-01" },
-    resolve: signature([DATE, INT]),
+    resolve: resolveDays,
   },
   {
     ...dayArithmetic("sub"),
     name: "date_sub",
     summary: "The date a number of days earlier.",
     examples: { "date_sub('2024-03-01', 1)": "2024-02-29" },
-    resolve: signature([DATE, INT]),
+    resolve: resolveDays,
   },
   {
     ...dayArithmetic("sub"),

@@ -6,6 +6,7 @@ import {
   type Expression,
   INT,
   isDatetime,
+  isInterval,
   isValidDate,
   MICROS_PER_HOUR,
   MICROS_PER_MINUTE,
@@ -13,6 +14,7 @@ import {
   splitDay,
   TIMESTAMP,
   TIMESTAMP_NTZ,
+  unsupported,
 } from "@tindra/core";
 import { type Body, civilOfDays, daysOfCivil, i64, type I64 } from "@tindra/wasm";
 import { narrowDatum, type NarrowDatum } from "../compile/datum.ts";
@@ -78,6 +80,7 @@ const extract: ScalarFunction = {
   summary: "A field of a date or a timestamp. Seconds come with their fraction.",
   examples: { [`extract(MONTH FROM TIMESTAMP ${SAMPLE})`]: "8", [`date_part('sec', TIMESTAMP ${SAMPLE})`]: "6.700000" },
   resolve(call) {
+    if (isInterval(call.arg(1).type)) throw unsupported("EXTRACT from an interval", undefined, call.span);
     const field = String(call.literal(0).value);
     const name = FIELDS.get(field.toLowerCase());
     if (name === "second") return call.gives(decimalType(8, 6), [wallClockArgument(call, 1)]);

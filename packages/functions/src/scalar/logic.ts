@@ -1,12 +1,8 @@
-import { BOOLEAN, type Expression } from "@tindra/core";
+import { BOOLEAN } from "@tindra/core";
 import { i32 } from "@tindra/wasm";
 import { booleanDatum, type BooleanDatum } from "../compile/datum.ts";
 import type { ScalarFunction } from "../definition.ts";
-import { type Invocation, signature } from "../typing/invocation.ts";
-
-export function conditionArgument(call: Invocation, index: number): Expression {
-  return call.argAs(index, BOOLEAN);
-}
+import { signature } from "../typing/invocation.ts";
 
 /** Stops at the first operand that is `decisive`, so that `x != 0 AND 1 / x > 2` cannot fail. */
 function connective(name: string, decisive: 0 | 1, docs: Pick<ScalarFunction, "summary" | "examples">): ScalarFunction {
@@ -17,7 +13,7 @@ function connective(name: string, decisive: 0 | 1, docs: Pick<ScalarFunction, "s
     resolve: (call) =>
       call.gives(
         BOOLEAN,
-        call.args.map((_, index) => conditionArgument(call, index)),
+        call.args.map((_, index) => call.argAs(index, BOOLEAN)),
       ),
     compileLazily(compiler, { args }) {
       const { fn } = compiler;

@@ -9,6 +9,7 @@ import {
   isInteger,
   literal,
   pow10,
+  unsupported,
 } from "@tindra/core";
 import { convert, exactOfReal } from "../cast/convert.ts";
 import {
@@ -39,14 +40,14 @@ const round: ScalarFunction = {
   name: "round",
   arity: [1, 2],
   summary: "The number rounded, a half away from zero, to a number of digits after the point.",
-  examples: { "round(2.5)": "3", "round(-1.005D, 2)": "-1.01", "round(1250, -2)": "1300" },
+  examples: { "round(2.5)": "3", "round(-1.005D, 2)": "-1.01", "round(1250, -2L)": "1300" },
   canFail: ({ type }) => !isFloating(type),
   resolve(call) {
     const number = numberArgument(call, 0);
-    const digits = call.args.length > 1 ? call.literal(1).value : 0;
+    const { value: digits, type } = call.args.length > 1 ? call.literal(1) : literal(0, INT);
     if (digits === null) return literal(null, number.type);
-    if (typeof digits !== "number" || !Number.isInteger(digits)) return call.wrongType(1, "an int");
-    const clamped = Math.max(-MAX_ROUNDED_DIGITS, Math.min(MAX_ROUNDED_DIGITS, digits));
+    if (!isInteger(type)) return call.wrongType(1, "an int");
+    const clamped = Math.max(-MAX_ROUNDED_DIGITS, Math.min(MAX_ROUNDED_DIGITS, Number(digits)));
     return call.gives(roundedType(number.type, clamped), [number, literal(clamped, INT)]);
   },
   evaluate([value, kept], call) {
@@ -172,11 +173,14 @@ export const MATH: readonly ScalarFunction[] = [
   {
     name: "rand",
     aliases: ["random"],
-    arity: [0, 0],
-    summary: "A random number from 0 up to 1.",
+    arity: [0, 1],
+    summary: "A random number from 0 up to 1. A seed is refused.",
     examples: { "rand() < 1": "true" },
     volatile: true,
-    resolve: signature([], DOUBLE),
+    resolve(call) {
+      if (call.args.length > 0) throw unsupported("A seed for rand", "Call it as rand().", call.span);
+      return call.gives(DOUBLE, []);
+    },
     evaluate: () => Math.random(),
   },
 ];

@@ -76,6 +76,16 @@ const substring: ScalarFunction = {
   },
 };
 
+/** The parts of one call are all held at once, and the time to compile that grows faster than their number. */
+const MAX_HELD_PARTS = 32;
+
+function concatenated(call: Invocation, parts: readonly Expression[]): Expression {
+  const { type } = parts[0]!;
+  if (parts.length <= MAX_HELD_PARTS) return call.gives(type, parts);
+  const half = parts.length >> 1;
+  return call.gives(type, [concatenated(call, parts.slice(0, half)), concatenated(call, parts.slice(half))]);
+}
+
 const concat: ScalarFunction = {
   name: "concat",
   aliases: ["||"],
@@ -85,7 +95,7 @@ const concat: ScalarFunction = {
   resolve(call) {
     if (call.args.length === 0) return literal("", STRING);
     const args = call.args.every(({ type }) => type.kind === "binary") ? call.args : call.strings();
-    return call.gives(args[0]!.type, args);
+    return concatenated(call, args);
   },
   evaluate: (_, call) => tooLong(call),
   compile(site, ...parts: BytesDatum[]) {

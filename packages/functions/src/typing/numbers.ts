@@ -53,7 +53,8 @@ export const remainderType: DecimalRule = (a, b) => {
 /** Beside a decimal, an integer literal has only the digits that it needs. */
 function decimalOperand(call: Invocation, operand: Expression): Expression {
   if (!isInteger(operand.type)) return operand;
-  const isNumber = operand.kind === "literal" && operand.value !== null && operand.type.kind !== "tinyint";
+  const isNumber =
+    operand.kind === "literal" && !operand.derived && operand.value !== null && operand.type.kind !== "tinyint";
   return call.coerce(
     operand,
     isNumber ? decimalType(digitCount(BigInt(operand.value as number)), 0) : asDecimal(operand.type),

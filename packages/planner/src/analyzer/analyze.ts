@@ -38,7 +38,8 @@ export async function checkView(view: QueryView, context: PlanningContext): Prom
 }
 
 async function environmentFor(syntax: object, context: PlanningContext): Promise<Environment> {
-  return { context, sources: await loadSources(syntax, context), views: new Map(), commonTables: new Map() };
+  const startedAt = BigInt(Date.now()) * 1000n;
+  return { context, startedAt, sources: await loadSources(syntax, context), views: new Map(), commonTables: new Map() };
 }
 
 function resultOf(relation: Relation): Analyzed {

@@ -2,14 +2,14 @@
 import { type DataType, type Expression, formatValue, type Literal, TimeZone, typeName } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import { countsRows } from "./function-call.ts";
+import { bareFunctionName } from "./session-functions.ts";
 
 const UTC = TimeZone.find("UTC")!;
 
 export function columnName(node: Syntax.Expression, resolved: Expression): string {
   if (node.kind === "cast" && node.operand.kind === "column") return pretty(node.operand);
-  return resolved.kind === "call" && node.kind === "column" && resolved.args.length === 0
-    ? `${resolved.name}()`
-    : pretty(node);
+  const called = node.kind === "column" && resolved.kind !== "column" && bareFunctionName(node);
+  return called ? `${called}()` : pretty(node);
 }
 
 function pretty(node: Syntax.Expression): string {

@@ -9,6 +9,8 @@ import { type Column, findColumn, type Relation } from "./scope.ts";
 export type Environment = Readonly<{
   context: PlanningContext;
   sources: Sources;
+  /** The one instant of the statement, in microseconds since 1970. */
+  startedAt: bigint;
   /** Each view of the statement is analyzed once. */
   views: Map<QueryView, Relation>;
   commonTables: ReadonlyMap<string, Relation>;

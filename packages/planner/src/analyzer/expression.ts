@@ -22,14 +22,12 @@ import { expressionHeight, expressionSize, MAX_EXPRESSION_HEIGHT } from "../logi
 import { type Clause, enclosingClauses } from "./environment.ts";
 import { resolveCall } from "./function-call.ts";
 import { folded, quoted } from "./names.ts";
+import { bareFunctionName } from "./session-functions.ts";
 import { resolveSubquery } from "./subquery.ts";
 
 const MAX_REPEATED_SIZE = 10_000;
 
 const DATETIME_TYPES = { date: DATE, timestamp: TIMESTAMP, timestamp_ltz: TIMESTAMP, timestamp_ntz: TIMESTAMP_NTZ };
-
-/** Functions that SQL lets one call without brackets. A column of the same name comes first. */
-const BARE_FUNCTIONS = new Set(["current_date", "current_timestamp"]);
 
 export function resolve(node: Syntax.Expression, clause: Clause): Expression {
   const { span } = node;
@@ -54,10 +52,17 @@ export function resolve(node: Syntax.Expression, clause: Clause): Expression {
     case "row":
       throw unsupported("A row value outside (...) IN (SELECT ...)", "Compare the columns one by one.", span);
     case "star":
-      throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", "A * may stand only in a SELECT list or in count(*).", {
+      throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", "A * may stand only in a SELECT list or in a call.", {
         span,
       });
   }
+}
+
+/** Spark sizes an integer by its digits only if the text has that very literal there. */
+export function resolveArgument(node: Syntax.Expression, clause: Clause): Expression {
+  const resolved = resolve(node, clause);
+  const isWritten = node.kind === "constant" || node.kind === "parameter";
+  return resolved.kind === "literal" && !isWritten ? { ...resolved, derived: true } : resolved;
 }
 
 export function resolveCondition(node: Syntax.Expression, clause: Clause): Expression {
@@ -74,7 +79,7 @@ export function repeated(expression: Expression, span: Span): Expression {
     throw unsupported("Reading a random value twice in one clause", "Compute it in a subquery in FROM.", span);
   }
   if (expressionSize(expression) > MAX_REPEATED_SIZE || expressionHeight(expression) > MAX_EXPRESSION_HEIGHT) {
-    throw tooComplex("repeats a very large expression through an alias, BETWEEN or CASE", span);
+    throw tooComplex("repeats a very large expression through an alias, BETWEEN, CASE, IN or nullif", span);
   }
   return expression;
 }
@@ -93,9 +98,9 @@ function resolveColumn(node: Syntax.ColumnName, clause: Clause): Expression {
     const found = lookup(node);
     if (found) return found;
   }
-  const written = node.parts.join(".");
-  if (BARE_FUNCTIONS.has(folded(written))) return resolveFunction(folded(written), [], node.span);
-  if (folded(written) === "default" && clause.name === "VALUES") {
+  const called = bareFunctionName(node);
+  if (called) return resolveCall({ kind: "function", name: called, args: [], span: node.span }, clause);
+  if (folded(node.parts.join(".")) === "default" && clause.name === "VALUES") {
     throw unsupported("DEFAULT as a value", "Leave the column out of the INSERT's list of columns.", node.span);
   }
   const qualified = node.parts.length > 1;
@@ -113,7 +118,7 @@ export function unresolvedColumn({ parts, span }: Syntax.Name, candidates: reado
 }
 
 function resolveOperation({ operator, args, span }: Syntax.Operation, clause: Clause): Expression {
-  const resolved = args.map((argument) => resolve(argument, clause));
+  const resolved = args.map((argument) => resolveArgument(argument, clause));
   if (operator !== "between") return resolveFunction(operator, resolved, span);
   const value = repeated(resolved[0]!, span);
   const bounds = [

@@ -1,34 +1,40 @@
-import { type Expression, literal, STRING, TindraError } from "@tindra/core";
-import { isAggregateFunction, resolveAggregate, resolveFunction } from "@tindra/functions";
+import { type Expression, TindraError } from "@tindra/core";
+import { isAggregateFunction, isDeterministic, resolveAggregate, resolveFunction } from "@tindra/functions";
 import type { Syntax } from "@tindra/sql";
-import type { Namespace } from "../context.ts";
 import { columnsRead } from "../logical/columns.ts";
 import { type Clause, enclosingClauses } from "./environment.ts";
-import { resolve, resolveCondition } from "./expression.ts";
-
-/** Functions whose value is the session's, which only the planner knows. */
-const SESSION_FUNCTIONS: ReadonlyMap<string, keyof Namespace> = new Map([
-  ["current_catalog", "catalog"],
-  ["current_database", "database"],
-  ["current_schema", "database"],
-]);
+import { repeated, resolveArgument, resolveCondition } from "./expression.ts";
+import { SESSION_FUNCTIONS } from "./session-functions.ts";
+import { expandStar } from "./star.ts";
 
 const AGGREGATE_ARGUMENT = "the argument of an aggregate";
 
 export function resolveCall(node: Syntax.FunctionCall, clause: Clause): Expression {
-  const { name, args, span } = node;
+  const { name, span } = node;
   if (isAggregateFunction(name)) return resolveAggregateCall(node, clause);
-  const sessionPart = args.length === 0 ? SESSION_FUNCTIONS.get(name) : undefined;
-  const result = sessionPart
-    ? literal(clause.environment.context.namespace[sessionPart], STRING)
-    : resolveFunction(
-        name,
-        args.map((argument) => resolve(argument, clause)),
-        span,
-      );
+  const result = resolveScalarCall(node, clause);
   if (!node.distinct && !node.filter) return result;
   const detail = `${name} is not an aggregate, so it takes no ${node.distinct ? "DISTINCT" : "FILTER"}.`;
   throw new TindraError("INVALID_SQL_SYNTAX.FUNCTION_WITH_UNSUPPORTED_SYNTAX", detail, { span });
+}
+
+function resolveScalarCall(node: Syntax.FunctionCall, clause: Clause): Expression {
+  const { name, span } = node;
+  const args = resolveArguments(node, clause);
+  const ofSession = SESSION_FUNCTIONS.get(name);
+  if (ofSession && args.length === 0) return ofSession(clause.environment);
+  if (ofSession) throw new TindraError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `${name} takes no argument.`, { span });
+  // It both tests its first argument and gives it.
+  if (name === "nullif" && args[0]) repeated(args[0], span);
+  return resolveFunction(name, args, span);
+}
+
+function resolveArguments({ args }: Syntax.FunctionCall, clause: Clause): Expression[] {
+  return args.flatMap((node): Expression[] =>
+    node.kind === "star"
+      ? expandStar(node, clause.input).map(({ attribute }) => attribute)
+      : [resolveArgument(node, clause)],
+  );
 }
 
 export function countsRows({ name, args: [first, second], distinct }: Syntax.FunctionCall): boolean {
@@ -45,19 +51,30 @@ export function countsRows({ name, args: [first, second], distinct }: Syntax.Fun
 function resolveAggregateCall(node: Syntax.FunctionCall, clause: Clause): Expression {
   const lookup = clause.aggregation?.lookup ?? clause.lookup;
   const inner: Clause = { ...clause, name: AGGREGATE_ARGUMENT, lookup, aggregation: undefined };
-  if (node.args.length === 0) {
-    throw new TindraError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `${node.name} needs an argument.`, { span: node.span });
-  }
-  const args = countsRows(node) ? [] : node.args.map((argument) => resolve(argument, inner));
+  checkWrittenArguments(node);
+  const args = countsRows(node) ? [] : resolveArguments(node, inner);
   const filter = node.filter && resolveCondition(node.filter, { ...inner, name: "FILTER" });
   const inputs = filter ? [...args, filter] : args;
   if (inputs.some((input) => clause.aggregation?.collector.isReadBy(input))) throw misplacedAggregate(node, inner);
+  // Each part of an aggregate computes the inputs anew, and equal aggregates are computed once.
+  if (!inputs.every(isDeterministic)) {
+    const detail = `${node.name} cannot take a random value. Compute it in a subquery in FROM.`;
+    throw new TindraError("AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION", detail, { span: node.span });
+  }
 
   const owner = ownerOf(inputs, clause);
   const collector = owner.aggregation?.collector;
   if (!collector) throw misplacedAggregate(node, owner);
   const aggregate = resolveAggregate(node.name, args, node.span);
   return aggregate.finish(aggregate.parts.map((part) => collector.add({ ...part, filter, distinct: node.distinct })));
+}
+
+function checkWrittenArguments({ name, args: [first, second], distinct, span }: Syntax.FunctionCall): void {
+  if (!first) throw new TindraError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `${name} needs an argument.`, { span });
+  if (name === "count" && !distinct && !second && first.kind === "star" && first.qualifier.length > 0) {
+    const detail = "Write count(*) to count rows, or list the columns to count the rows in which none is NULL.";
+    throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", detail, { span });
+  }
 }
 
 /** An aggregate belongs to the innermost query whose columns it reads, which may be one around the subquery. */

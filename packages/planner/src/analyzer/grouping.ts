@@ -1,4 +1,4 @@
-import { type Expression, type LogicalPlan, type Named, type Span, TindraError } from "@tindra/core";
+import { type Expression, type Named, type Span, TindraError } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import { uniqueBy } from "../collections.ts";
 import { computed, named } from "../logical/build.ts";
@@ -9,6 +9,7 @@ import type { Clause } from "./environment.ts";
 import { resolve } from "./expression.ts";
 import { quoted } from "./names.ts";
 import { atOrdinal, meansAll } from "./ordering.ts";
+import { nameIn, type Relation } from "./scope.ts";
 import type { SelectList } from "./select-list.ts";
 
 export function resolveKeys(
@@ -37,13 +38,13 @@ export function resolveKeys(
   );
 }
 
-/** Rewrites an expression over the rows of `input` into one over their groups. */
-export function overGroups(expression: Expression, keys: readonly Named[], input: LogicalPlan, span: Span): Expression {
+/** Rewrites an expression over the rows of FROM into one over their groups. */
+export function overGroups(expression: Expression, keys: readonly Named[], from: Relation, span: Span): Expression {
   const result = reuse(expression, keys);
   const stray = columnsRead(result).find(
-    ({ id }) => outputIds(input).has(id) && !keys.some(({ attribute }) => attribute.id === id),
+    ({ id }) => outputIds(from.plan).has(id) && !keys.some(({ attribute }) => attribute.id === id),
   );
   if (!stray) return result;
-  const detail = `${quoted(stray.name)} may differ within a group. Add it to GROUP BY, or put it in an aggregate such as max.`;
+  const detail = `${quoted(nameIn(from, stray))} may differ within a group. Add it to GROUP BY, or put it in an aggregate such as max.`;
   throw new TindraError(keys.length > 0 ? "MISSING_AGGREGATION" : "MISSING_GROUP_BY", detail, { span });
 }

@@ -35,6 +35,11 @@ export function findColumn(columns: readonly Column[], { parts, span }: Syntax.N
   });
 }
 
+/** The name by which the query knows the attribute, which an alias may have changed. */
+export function nameIn({ columns }: Relation, { id, name }: Attribute): string {
+  return columns.find(({ attribute }) => attribute.id === id)?.name ?? name;
+}
+
 export function columnsOfPlan(attributes: readonly Attribute[], qualifier: readonly string[] = []): Column[] {
   return attributes.map((attribute) => ({ attribute, name: attribute.name, qualifier }));
 }

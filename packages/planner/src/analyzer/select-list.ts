@@ -1,12 +1,13 @@
-import { didYouMean, type Expression, type Named, passedOn, type Span, TindraError } from "@tindra/core";
+import { type Expression, type Named, passedOn, type Span, TindraError } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import { computed } from "../logical/build.ts";
 import { idsOf } from "../logical/columns.ts";
 import { columnName } from "./column-name.ts";
 import type { Clause } from "./environment.ts";
-import { repeated, resolve, unresolvedColumn } from "./expression.ts";
+import { repeated, resolve } from "./expression.ts";
 import { folded, quoted } from "./names.ts";
-import { type Column, findColumn, isQualifiedBy } from "./scope.ts";
+import { type Column, findColumn } from "./scope.ts";
+import { expandStar } from "./star.ts";
 
 export type SelectItem = Column & Named & Readonly<{ span: Span }>;
 
@@ -57,28 +58,4 @@ export class SelectList {
     const item = this.itemNamed(name);
     return item && repeated(item.expression, name.span);
   }
-}
-
-function expandStar({ qualifier, except, span }: Syntax.Star, input: readonly Column[]): Column[] {
-  const columns = input.filter((column) => isQualifiedBy(column, qualifier));
-  if (columns.length === 0 && qualifier.length === 0) {
-    throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", "SELECT * needs a FROM.", { span });
-  }
-  if (columns.length === 0) {
-    const tables = input.flatMap((column) => column.qualifier.slice(-1));
-    const detail = `FROM has no table ${quoted(...qualifier)}.${didYouMean(qualifier.join("."), tables)}`;
-    throw new TindraError("CANNOT_RESOLVE_STAR_EXPAND", detail, { span });
-  }
-  const left = new Set(columns);
-  for (const name of except) {
-    const column = findColumn(columns, name);
-    if (column) left.delete(column);
-    else
-      throw unresolvedColumn(
-        name,
-        columns.map((each) => each.name),
-      );
-  }
-  if (left.size > 0) return [...left];
-  throw new TindraError("INVALID_USAGE_OF_STAR_OR_REGEX", "EXCEPT leaves no column.", { span });
 }

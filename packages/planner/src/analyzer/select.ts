@@ -17,7 +17,7 @@ import { analyzeRelation } from "./from.ts";
 import { overGroups, resolveKeys } from "./grouping.ts";
 import { quoted } from "./names.ts";
 import { type PlacedOrder, resolveOrders } from "./ordering.ts";
-import { findColumn, type Relation } from "./scope.ts";
+import { findColumn, nameIn, type Relation } from "./scope.ts";
 import { SelectList } from "./select-list.ts";
 
 type Placed = Readonly<{ expression: Expression; span: Span }>;
@@ -46,11 +46,14 @@ export function analyzeSelect(
   const orders = resolveOrders(orderBy, list.items, { ...afterList, name: "ORDER BY", lookup: outputFirst });
 
   const regrouped = <T extends Placed>(each: T): T =>
-    isGrouped ? { ...each, expression: overGroups(each.expression, keys, input, each.span) } : each;
+    isGrouped ? { ...each, expression: overGroups(each.expression, keys, from, each.span) } : each;
   const rows: LogicalPlan = isGrouped ? { kind: "aggregate", input, keys, aggregates: collector.aggregates } : input;
   const items = uniqueBy(list.items, ({ attribute }) => attribute.id).map(regrouped);
   const kept = filter(rows, having ? [regrouped(having).expression] : []);
-  return { plan: projectAndSort(kept, items, orders.map(regrouped), select), columns: list.columns() };
+  return {
+    plan: projectAndSort({ ...from, plan: kept }, items, orders.map(regrouped), select),
+    columns: list.columns(),
+  };
 }
 
 /** In HAVING, a column of FROM comes before an alias only if the query groups by it. */
@@ -64,7 +67,7 @@ function resolveHaving(node: Syntax.Expression, clause: Clause, list: SelectList
 
 /** ORDER BY may read columns that the list leaves out, unless DISTINCT has merged the rows that they differ in. */
 function projectAndSort(
-  input: LogicalPlan,
+  input: Relation,
   columns: readonly Named[],
   placedOrders: readonly PlacedOrder[],
   select: Syntax.Select,
@@ -74,16 +77,16 @@ function projectAndSort(
   const orders = placedOrders.map(({ span, ...order }) => {
     const expression = reuse(order.expression, columns);
     for (const column of columnsRead(expression)) {
-      if (carried.has(column.id) || !outputIds(input).has(column.id)) continue;
+      if (carried.has(column.id) || !outputIds(input.plan).has(column.id)) continue;
       if (select.distinct) {
-        const detail = `After SELECT DISTINCT, ORDER BY can read only what is selected. Add ${quoted(column.name)} to the list.`;
+        const detail = `After SELECT DISTINCT, ORDER BY can read only what is selected. Add ${quoted(nameIn(input, column))} to the list.`;
         throw new TindraError("UNRESOLVED_COLUMN.WITH_SUGGESTION", detail, { span });
       }
       carried.set(column.id, passedOn(column));
     }
     return { ...order, expression };
   });
-  const projected = project(input, [...carried.values()]);
+  const projected = project(input.plan, [...carried.values()]);
   const rows = select.distinct ? distinct(projected, listed) : projected;
   return orders.length > 0 ? { kind: "sort", input: rows, orders } : rows;
 }

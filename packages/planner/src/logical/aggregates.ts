@@ -12,6 +12,10 @@ export function isCount({ name }: Aggregate): boolean {
   return name === "count" || name === "total_count";
 }
 
+export function picksByOrder({ name }: Aggregate): boolean {
+  return name === "first" || name === "last";
+}
+
 /** `partial` aggregates each part of a group, and `merge` makes the original's column of those results. */
 export function inTwoSteps(aggregate: Aggregate): Readonly<{ partial: Aggregate; merge: Aggregate }> {
   const { attribute, name } = aggregate;

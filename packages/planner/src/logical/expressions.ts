@@ -6,7 +6,6 @@ import {
   call,
   type Expression,
   expressionKey,
-  isCall,
   isFloating,
   literal,
   mapArguments,
@@ -48,10 +47,6 @@ export function isLiteral(expression: Expression, value: boolean | null): boolea
 
 export function isConstant(expression: Expression): boolean {
   return !someNode(expression, ({ kind }) => kind === "column" || kind === "subquery") && isDeterministic(expression);
-}
-
-export function disjunctsOf(condition: Expression): Expression[] {
-  return isCall(condition, "or") ? condition.args.flatMap(disjunctsOf) : [condition];
 }
 
 export function withoutRepeats(expressions: readonly Expression[]): Expression[] {

@@ -1,5 +1,6 @@
 import { type Aggregate, isFloating, type LogicalPlan } from "@tindra/core";
 import { isDeterministic } from "@tindra/functions";
+import { picksByOrder } from "./aggregates.ts";
 import { equalMeansSame } from "./expressions.ts";
 import { expressionsOf, somePlan } from "./tree.ts";
 
@@ -12,6 +13,7 @@ export function isRepeatable(plan: LogicalPlan): boolean {
   });
 }
 
-function dependsOnOrder({ name, attribute: { type } }: Aggregate): boolean {
-  return name === "first" || (name === "sum" ? isFloating(type) : !equalMeansSame(type));
+function dependsOnOrder(aggregate: Aggregate): boolean {
+  const { type } = aggregate.attribute;
+  return picksByOrder(aggregate) || (aggregate.name === "sum" ? isFloating(type) : !equalMeansSame(type));
 }

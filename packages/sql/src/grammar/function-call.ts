@@ -13,15 +13,17 @@ const REFUSED_MODIFIERS: Refusals = {
   "RESPECT NULLS": "RESPECT NULLS",
 };
 
-/** Their first argument is a bare unit, which would pass for a column. */
-const TAKE_A_UNIT = new Set(["timestampadd", "timestampdiff", "timediff"]);
+/** With three arguments, their first is a bare unit, which would pass for a column. */
+const TAKE_A_UNIT = /^(timestampadd|timestampdiff|timediff|date_?add|date_?diff)$/;
 
 const TRIMMED_SIDES = { BOTH: "trim", LEADING: "ltrim", TRAILING: "rtrim" };
 
 export function functionCall(cursor: Cursor, { parts, span }: Name): FunctionCall {
   const name = parts.join(".").toLowerCase();
-  if (TAKE_A_UNIT.has(name)) throw unsupported(name.toUpperCase(), "Add or subtract with an INTERVAL.", span);
   const call = cursor.bracketed(() => argumentsFor(cursor, name));
+  if (call.args.length === 3 && TAKE_A_UNIT.test(name)) {
+    throw unsupported(`${name.toUpperCase()} with a unit`, "Add or subtract with an INTERVAL.", span);
+  }
   cursor.refuse(REFUSED_MODIFIERS);
   const filter = cursor.sees("FILTER", "(") ? filterClause(cursor) : undefined;
   cursor.refuse({ ...REFUSED_MODIFIERS, OVER: "A window function (OVER)" });

@@ -12,6 +12,7 @@ import {
   type Literal,
   literal,
   MAX_DECIMAL_PRECISION,
+  nearestFloat,
   parseExact,
   pow10,
   SMALLINT,
@@ -44,7 +45,7 @@ function numberValue(text: string, span: Span): Literal {
     new TindraError("INVALID_NUMERIC_LITERAL_RANGE", `This number does not fit ${kind.toUpperCase()}.`, { span });
 
   if (suffix === "F" || suffix === "D" || (suffix === "" && digits.includes("E"))) {
-    const [value, type] = suffix === "F" ? [Math.fround(Number(digits)), FLOAT] : [Number(digits), DOUBLE];
+    const [value, type] = suffix === "F" ? [nearestFloat(digits), FLOAT] : [Number(digits), DOUBLE];
     if (!Number.isFinite(value)) throw outOfRange(type);
     return literal(value, type);
   }

@@ -53,6 +53,7 @@ function keywordForm(cursor: Cursor): Expression | undefined {
 }
 
 function typedLiteral(cursor: Cursor): Expression {
+  cursor.refuse({ TIME: "The type TIME" });
   const first = cursor.next();
   const text = string(cursor);
   const span = cursor.spanFrom(first);

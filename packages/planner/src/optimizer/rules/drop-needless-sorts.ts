@@ -1,14 +1,18 @@
 import type { LogicalPlan } from "@tindra/core";
+import { picksByOrder } from "../../logical/aggregates.ts";
 import { mapChildren } from "../../logical/tree.ts";
 import type { Rule } from "../rule.ts";
 
-/** Joins, sorts and aggregates promise nothing about the order of their input, so it need have none. */
+/** Joins, sorts and most aggregates promise nothing about the order of their input, so it need have none. */
 export const dropNeedlessSorts: Rule = {
   name: "drop-needless-sorts",
   walk: "down",
-  apply: (node) =>
-    node.kind === "join" || node.kind === "sort" || node.kind === "aggregate" ? mapChildren(node, unsorted) : node,
+  apply: (node) => (ignoresOrder(node) ? mapChildren(node, unsorted) : node),
 };
+
+function ignoresOrder(node: LogicalPlan): boolean {
+  return node.kind === "aggregate" ? !node.aggregates.some(picksByOrder) : node.kind === "join" || node.kind === "sort";
+}
 
 function unsorted(plan: LogicalPlan): LogicalPlan {
   if (plan.kind === "sort") return unsorted(plan.input);

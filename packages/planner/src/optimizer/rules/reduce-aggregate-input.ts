@@ -1,6 +1,7 @@
 import { type Attribute, conjunctsOf, type Expression, type Join, type LogicalPlan } from "@tindra/core";
 import { canFail, isDeterministic } from "@tindra/functions";
 import { minBy, updated } from "../../collections.ts";
+import { picksByOrder } from "../../logical/aggregates.ts";
 import { join } from "../../logical/build.ts";
 import { outputIds } from "../../logical/columns.ts";
 import { copyOf } from "../../logical/copy.ts";
@@ -55,7 +56,7 @@ function reduced(plan: LogicalPlan, column: Expression, sources: () => KeySource
   if (plan.kind === "project") {
     return updated(plan, { input: reduced(plan.input, definitionsOf(plan.columns).get(column.id) ?? column, sources) });
   }
-  if (plan.kind !== "aggregate") return plan;
+  if (plan.kind !== "aggregate" || plan.aggregates.some(picksByOrder)) return plan;
   const key = plan.keys.find(({ attribute }) => attribute.id === column.id)?.expression;
   const { rows } = estimate(plan.input);
   if (key?.kind !== "column" || rows < MIN_INPUT_ROWS) return plan;

@@ -3,6 +3,7 @@ import {
   type Attribute,
   type Expression,
   INT,
+  isCall,
   literal,
   type LogicalPlan,
   newAttribute,
@@ -27,36 +28,45 @@ export const splitDistinctAggregates: Rule = {
   essential: true,
   apply(node) {
     if (node.kind !== "aggregate" || !node.aggregates.some(({ distinct }) => distinct)) return node;
-    const values = uniqueBy(node.aggregates.filter(needsDistinct).map(countedValue), keyOf);
-    if (values.length === 0)
+    const counted = uniqueBy(node.aggregates.filter(needsDistinct), inputKey);
+    if (counted.length === 0)
       return { ...node, aggregates: node.aggregates.map((each) => ({ ...each, distinct: false })) };
 
-    const { input, copyKeys, isCopy } = repeatRows(node.input, values.length);
+    const { input, copyKeys, isCopy } = repeatRows(node.input, counted.length);
     const valueKeys = new Map(
-      values.map((value, index) => [keyOf(value), computed("value", onlyIf(isCopy(index), value))]),
+      counted.map((each, index) => [
+        inputKey(each),
+        valuesOf(each).map((value) => computed("value", onlyIf(isCopy(index), onlyIf(each.filter, value)))),
+      ]),
     );
     const partials: Aggregate[] = [];
     const aggregates = node.aggregates.map((aggregate): Aggregate => {
       const { attribute, name } = aggregate;
-      if (needsDistinct(aggregate))
-        return { attribute, name, argument: valueKeys.get(keyOf(countedValue(aggregate)))!.attribute };
+      if (needsDistinct(aggregate)) {
+        const columns = valueKeys.get(inputKey(aggregate))!.map((key) => key.attribute);
+        return { attribute, name, argument: columns.length > 1 ? predicate("tuple", ...columns) : columns[0] };
+      }
       const { partial, merge } = inTwoSteps({ ...aggregate, distinct: false });
       partials.push(partial);
       return { ...merge, filter: isCopy(0) };
     });
-    const keys = [...node.keys, ...copyKeys.map(passedOn), ...valueKeys.values()];
+    const keys = [...node.keys, ...copyKeys.map(passedOn), ...[...valueKeys.values()].flat()];
     const once: LogicalPlan = { kind: "aggregate", input, keys, aggregates: partials };
     return { kind: "aggregate", input: once, keys: node.keys.map(({ attribute }) => passedOn(attribute)), aggregates };
   },
 };
 
-/** Repeats make no difference to `min`, `max` and `first`. */
+/** Repeats make no difference to the other aggregates. */
 function needsDistinct({ name, distinct }: Aggregate): boolean {
   return distinct === true && (name === "count" || name === "sum");
 }
 
-function countedValue({ argument, filter }: Aggregate): Expression {
-  return onlyIf(filter, argument!);
+function inputKey({ argument, filter }: Aggregate): string {
+  return keyOf(onlyIf(filter, argument!));
+}
+
+function valuesOf({ argument }: Aggregate): readonly Expression[] {
+  return isCall(argument!, "tuple") ? argument.args : [argument!];
 }
 
 function onlyIf(condition: Expression | undefined, value: Expression): Expression {

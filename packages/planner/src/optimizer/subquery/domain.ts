@@ -18,12 +18,13 @@ import {
   unsupported,
 } from "@tindra/core";
 import { coerce } from "@tindra/functions";
+import { picksByOrder } from "../../logical/aggregates.ts";
 import { computed, extend, fresh, join, keepOnly } from "../../logical/build.ts";
 import { type Ids, idsOf, outerColumns, outputIds, readsOuter } from "../../logical/columns.ts";
 import { copyOf, share } from "../../logical/copy.ts";
 import { byPosition, coalesce, equalMeansSame, predicate, substitute } from "../../logical/expressions.ts";
 import { isRepeatable } from "../../logical/repeatable.ts";
-import { mapExpressions } from "../../logical/tree.ts";
+import { mapExpressions, somePlan } from "../../logical/tree.ts";
 import type { Decorrelated } from "./decorrelate.ts";
 import { withoutEmptyGroup } from "./empty-group.ts";
 
@@ -123,6 +124,10 @@ class Domain {
   }
 
   private pushIntoAggregate(plan: Aggregation): Labelled {
+    // The join with the domain keeps no order.
+    if (plan.aggregates.some(picksByOrder) && somePlan(plan.input, ({ kind }) => kind === "sort")) {
+      throw unsupported("`first` or `last` of sorted rows in this correlated subquery", "Correlate it with = alone.");
+    }
     if (plan.keys.length === 0) {
       const { grouped, restored } = withoutEmptyGroup(plan);
       const [domain, groups] = [this.copy(), this.pushInto(grouped)];

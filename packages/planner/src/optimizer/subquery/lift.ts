@@ -28,10 +28,11 @@ export function liftCorrelation(plan: LogicalPlan, outer: Ids): Lifted | undefin
   if (plan.kind === "join") return liftOverJoin(plan, outer);
   if (plan.kind === "limit" || !("input" in plan)) return undefined;
   const below = liftCorrelation(plan.input, outer);
-  if (!below || plan.kind === "sort") return below;
+  if (!below) return undefined;
   if (plan.kind === "filter")
     return liftFrom(plan.condition, outer, below.conditions, (kept) => filter(below.plan, kept));
   if (expressionsOf(plan).some((expression) => readsAny(expression, outer))) return undefined;
+  if (plan.kind === "sort") return { ...below, plan: { ...plan, input: below.plan } };
   if (plan.kind === "aggregate") return liftOverAggregate(plan, below, outer);
   if (plan.kind !== "project") return undefined;
   const carried = attributesIn(below.conditions).filter(

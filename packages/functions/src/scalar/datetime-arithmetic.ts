@@ -121,6 +121,15 @@ function scaleInterval(interval: bigint, factor: number | bigint, divides: boole
   return exactResult(divides ? divideHalfUp(interval * one, digits) : divideHalfUp(interval * digits, one), call);
 }
 
+const subtractTimes: Operation = {
+  name: "subtract_times",
+  canFail: true,
+  evaluate: ([a, b], call) => {
+    if (typeof a === "number") return exactResult(BigInt(a - (b as number)) * MICROS_PER_DAY, call);
+    return exactResult(wallClockOf(a as bigint, call) - wallClockOf(b as bigint, call), call);
+  },
+};
+
 /** Reached only through the operators above, which have typed them. */
 export const TIME_OPERATIONS: readonly Operation[] = [
   {
@@ -129,14 +138,7 @@ export const TIME_OPERATIONS: readonly Operation[] = [
     evaluate: ([start, amount], call) =>
       exactResult(addInterval(start as bigint, amount as number | bigint, call), call),
   },
-  {
-    name: "subtract_times",
-    canFail: true,
-    evaluate: ([a, b], call) => {
-      if (typeof a === "number") return exactResult(BigInt(a - (b as number)) * MICROS_PER_DAY, call);
-      return exactResult(wallClockOf(a as bigint, call) - wallClockOf(b as bigint, call), call);
-    },
-  },
+  subtractTimes,
   {
     name: "multiply_interval",
     canFail: true,

@@ -90,6 +90,23 @@ const extract: ScalarFunction = {
   evaluate: ([micros]) => splitDay(micros as bigint).time % MICROS_PER_MINUTE,
 };
 
+const makeDate: ScalarFunction = {
+  name: "make_date",
+  arity: [3, 3],
+  summary: "The date of a year, a month and a day.",
+  examples: { "make_date(2024, 2, 29)": "2024-02-29" },
+  canFail: true,
+  resolve: signature([INT, INT, INT], DATE),
+  evaluate: (args, call) => {
+    const [year, month, day] = args as [number, number, number];
+    if (isValidDate(year, month, day)) return exactResult(BigInt(daysFromCivil(year, month, day)), call);
+    return call.fail(
+      "DATETIME_FIELD_OUT_OF_BOUNDS.WITH_SUGGESTION",
+      `The year ${year} has no day ${day} in month ${month}.`,
+    );
+  },
+};
+
 export const DATETIME: readonly ScalarFunction[] = [
   datePart("year", "The year of a date.", "2024", (fn, days) => civilOfDays(fn, days).year),
   datePart("quarter", "The quarter of a date, from 1 to 4.", "3", (fn, days) =>
@@ -108,20 +125,5 @@ export const DATETIME: readonly ScalarFunction[] = [
   clockPart("minute", "5", MICROS_PER_MINUTE, 60n),
   clockPart("second", "6", MICROS_PER_SECOND, 60n),
   extract,
-  {
-    name: "make_date",
-    arity: [3, 3],
-    summary: "The date of a year, a month and a day.",
-    examples: { "make_date(2024, 2, 29)": "2024-02-29" },
-    canFail: true,
-    resolve: signature([INT, INT, INT], DATE),
-    evaluate: (args, call) => {
-      const [year, month, day] = args as [number, number, number];
-      if (isValidDate(year, month, day)) return exactResult(BigInt(daysFromCivil(year, month, day)), call);
-      return call.fail(
-        "DATETIME_FIELD_OUT_OF_BOUNDS.WITH_SUGGESTION",
-        `The year ${year} has no day ${day} in month ${month}.`,
-      );
-    },
-  },
+  makeDate,
 ];

@@ -131,6 +131,20 @@ function bitwise(name: string, operation: "and" | "or" | "xor", example: string)
   };
 }
 
+const rand: ScalarFunction = {
+  name: "rand",
+  aliases: ["random"],
+  arity: [0, 1],
+  summary: "A random number from 0 up to 1. A seed is refused.",
+  examples: { "rand() < 1": "true" },
+  volatile: true,
+  resolve(call) {
+    if (call.args.length > 0) throw unsupported("A seed for rand", "Call it as rand().", call.span);
+    return call.gives(DOUBLE, []);
+  },
+  evaluate: () => Math.random(),
+};
+
 export const MATH: readonly ScalarFunction[] = [
   round,
   wholeNumber("floor", 1n, "-2"),
@@ -170,17 +184,5 @@ export const MATH: readonly ScalarFunction[] = [
     resolve: signature([DOUBLE, DOUBLE]),
     evaluate: ([base, exponent]) => (base as number) ** (exponent as number),
   },
-  {
-    name: "rand",
-    aliases: ["random"],
-    arity: [0, 1],
-    summary: "A random number from 0 up to 1. A seed is refused.",
-    examples: { "rand() < 1": "true" },
-    volatile: true,
-    resolve(call) {
-      if (call.args.length > 0) throw unsupported("A seed for rand", "Call it as rand().", call.span);
-      return call.gives(DOUBLE, []);
-    },
-    evaluate: () => Math.random(),
-  },
+  rand,
 ];

@@ -158,6 +158,44 @@ function measure(
   };
 }
 
+const instr: ScalarFunction = {
+  name: "instr",
+  arity: [2, 2],
+  summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
+  examples: { "instr('a𝄞b', 'b')": "3" },
+  resolve: (call) => call.gives(INT, matchedStrings(call)),
+  evaluate: ([text, part]) => {
+    const at = (text as string).indexOf(part as string);
+    return at < 0 ? 0 : [...(text as string).slice(0, at)].length + 1;
+  },
+};
+
+const replace: ScalarFunction = {
+  name: "replace",
+  arity: [2, 3],
+  summary: "The text with each occurrence of the second string replaced by the third, or removed.",
+  examples: { "replace('a-b-c', '-', '$&')": "a$&b$&c", "replace('abc', 'b')": "ac" },
+  resolve: (call) => {
+    const args = matchedStrings(call);
+    return call.gives(args[0]!.type, args);
+  },
+  evaluate: ([text, old, replacement = ""]) =>
+    old === "" ? text! : (text as string).split(old as string).join(replacement as string),
+};
+
+const repeat: ScalarFunction = {
+  name: "repeat",
+  arity: [2, 2],
+  summary: "The text a number of times over.",
+  examples: { "repeat('ab', 2)": "abab" },
+  canFail: true,
+  resolve: signature([STRING, INT]),
+  evaluate: ([text, count], call) => {
+    if (Buffer.byteLength(text as string) * (count as number) > MAX_STRING_BYTES) tooLong(call);
+    return (text as string).repeat(Math.max(0, count as number));
+  },
+};
+
 export const STRINGS: readonly ScalarFunction[] = [
   substring,
   concat,
@@ -206,39 +244,7 @@ export const STRINGS: readonly ScalarFunction[] = [
     evaluate: ([text, count]) =>
       (count as number) > 0 ? [...(text as string)].slice(-(count as number)).join("") : "",
   },
-  {
-    name: "instr",
-    arity: [2, 2],
-    summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
-    examples: { "instr('a𝄞b', 'b')": "3" },
-    resolve: (call) => call.gives(INT, matchedStrings(call)),
-    evaluate: ([text, part]) => {
-      const at = (text as string).indexOf(part as string);
-      return at < 0 ? 0 : [...(text as string).slice(0, at)].length + 1;
-    },
-  },
-  {
-    name: "replace",
-    arity: [2, 3],
-    summary: "The text with each occurrence of the second string replaced by the third, or removed.",
-    examples: { "replace('a-b-c', '-', '$&')": "a$&b$&c", "replace('abc', 'b')": "ac" },
-    resolve: (call) => {
-      const args = matchedStrings(call);
-      return call.gives(args[0]!.type, args);
-    },
-    evaluate: ([text, old, replacement = ""]) =>
-      old === "" ? text! : (text as string).split(old as string).join(replacement as string),
-  },
-  {
-    name: "repeat",
-    arity: [2, 2],
-    summary: "The text a number of times over.",
-    examples: { "repeat('ab', 2)": "abab" },
-    canFail: true,
-    resolve: signature([STRING, INT]),
-    evaluate: ([text, count], call) => {
-      if (Buffer.byteLength(text as string) * (count as number) > MAX_STRING_BYTES) tooLong(call);
-      return (text as string).repeat(Math.max(0, count as number));
-    },
-  },
+  instr,
+  replace,
+  repeat,
 ];

@@ -124,7 +124,7 @@ function endValue(
     name,
     aliases,
     arity: [1, 2],
-    summary: `The value in the ${name} row; with \`true\`, the ${name} that is not NULL. Only a subquery's ORDER BY promises an order.`,
+    summary: `The value in the ${name} row; with \`true\`, the ${name} that is not NULL. It follows a subquery's ORDER BY, except beside a DISTINCT aggregate.`,
     examples,
     resolve: (call) => valueAtEnd(call, name),
   };

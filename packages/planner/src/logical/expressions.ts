@@ -26,7 +26,12 @@ export const MIRRORED: ReadonlyMap<string, string> = new Map(
   Object.entries({ "=": "=", "!=": "!=", "<=>": "<=>", "<": ">", "<=": ">=", ">": "<", ">=": "<=" }),
 );
 
-export const keyOf = cached(expressionKey);
+let randomExpressions = 0;
+
+/** Equal for expressions that give the same value. A random one equals only itself. */
+export const keyOf = cached((expression: Expression) =>
+  isDeterministic(expression) ? expressionKey(expression) : `random#${++randomExpressions}`,
+);
 
 export function predicate(name: string, ...args: readonly Expression[]): Expression {
   return call(name, args, BOOLEAN);
@@ -50,7 +55,7 @@ export function isConstant(expression: Expression): boolean {
 }
 
 export function withoutRepeats(expressions: readonly Expression[]): Expression[] {
-  return uniqueBy(expressions, (expression) => (isDeterministic(expression) ? keyOf(expression) : expression));
+  return uniqueBy(expressions, keyOf);
 }
 
 /** Every node, arguments before their call. It does not enter the plan of a subquery. */

@@ -1,5 +1,5 @@
 import { allOf, anyOf, conjunctsOf, type Expression, isCall } from "@tindra/core";
-import { canFail, isDeterministic } from "@tindra/functions";
+import { canFail } from "@tindra/functions";
 import { mapItems } from "../../collections.ts";
 import { keyOf } from "../../logical/expressions.ts";
 import type { Rule } from "../rule.ts";
@@ -26,7 +26,7 @@ function factor(conjunct: Expression): Expression {
     const keys = new Set(shared.length > 0 ? branch.map(keyOf) : []);
     return shared.filter((each) => keys.has(keyOf(each)));
   });
-  const movable = common.filter((each) => !canFail(each) && isDeterministic(each));
+  const movable = common.filter((each) => !canFail(each));
   if (movable.length === 0) return conjunct;
   const moved = new Set(movable.map(keyOf));
   return allOf([...movable, anyOf(branches.map((branch) => allOf(branch.filter((each) => !moved.has(keyOf(each))))))]);

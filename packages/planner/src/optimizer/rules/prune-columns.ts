@@ -83,9 +83,9 @@ function pruneAggregate(plan: Aggregation, needed: Ids): LogicalPlan {
 
 function pruneJoin(plan: Join, needed: Ids): LogicalPlan {
   const addsNothing = outputOf(plan).every(({ id }) => outputIds(plan.left).has(id) || !needed.has(id));
-  if (addsNothing && (plan.type === "mark" || (plan.type === "left" && matchesAtMostOne(plan, plan.right)))) {
-    return atLeast(plan.left, needed);
-  }
+  const keepsEachRowOnce =
+    plan.type === "mark" || plan.type === "single" || (plan.type === "left" && matchesAtMostOne(plan, plan.right));
+  if (addsNothing && keepsEachRowOnce) return atLeast(plan.left, needed);
   const read = withReads(plan, needed);
   return updated(plan, { left: exactly(plan.left, read), right: exactly(plan.right, read) });
 }

@@ -11,6 +11,7 @@ const isCurrent = Object.entries(packagesIn("package-lock.json"))
 
 if (!isCurrent) {
   console.error("Installing the dependencies...");
-  const command = "npm ci --include=dev --ignore-scripts --no-audit --no-fund";
-  process.exitCode = spawnSync(command, { shell: true, stdio: "inherit" }).status ?? 1;
+  // The npm that runs this passes its own flags down, and its output, such as that of `npm pack --json`, must stay clean.
+  const command = "npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run --no-global";
+  process.exitCode = spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] }).status ?? 1;
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
@@ -14,25 +14,14 @@ function freshRepository() {
   for (const file of files.filter((each) => existsSync(each))) cpSync(file, join(folder, file));
   run(folder, "git", "init", "--quiet");
   run(folder, "git", "add", ".");
-  run(
-    folder,
-    "git",
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=test@example.invalid",
-    "commit",
-    "--quiet",
-    "-m",
-    "Test",
-  );
+  const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+  run(folder, "git", ...author, "commit", "--quiet", "-m", "Test");
   return folder;
 }
 
 function tarball() {
-  const folder = scratchFolder();
-  run(".", "npm", "pack", "--pack-destination", folder);
-  return join(folder, readdirSync(folder)[0]);
+  const folder = freshRepository();
+  return join(folder, JSON.parse(run(folder, "npm", "pack", "--json"))[0].filename);
 }
 
 const PROGRAM = `

@@ -50,3 +50,9 @@ test.each(CASES.map((each) => [typeName(each[0]), ...each]))("%s", async (_, typ
   expect(values).toEqual([...same, null, ...Object.values(respelled)]);
   for (const text of refused) await expect(readValues([text]), text).rejects.toThrow("is not a value of type");
 });
+
+test("a blank number is refused, with the option that reads it", async () => {
+  const readBlank = (options) => read("1, \n", { a: INT, b: INT }, options);
+  await expect(readBlank({})).rejects.toThrow("ignoreLeadingWhiteSpace");
+  expect(await readBlank({ ignoreLeadingWhiteSpace: "true" })).toEqual([["1", null]]);
+});

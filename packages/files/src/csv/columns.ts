@@ -80,12 +80,13 @@ export class Columns {
     // CAST reads a bare number as a year, but in a file it is far more often a spreadsheet's count of days.
     const value = isDatetime(type) && !/\d-\d+-\d/.test(text) ? undefined : parseValue(text, type, this.#zone);
     if (value !== undefined) return value;
-    const message = `${quoted(text)} is not a value of type ${typeName(type).toUpperCase()}. ${adviceFor(type)}`;
+    const message = `${quoted(text)} is not a value of type ${typeName(type).toUpperCase()}. ${adviceFor(text, type)}`;
     throw new Fault(this.#records.offsetOf(row), message, { column: index });
   }
 }
 
-function adviceFor(type: DataType): string {
+function adviceFor(text: string, type: DataType): string {
+  if (/^[ \t]+$/.test(text)) return "Add the option ignoreLeadingWhiteSpace 'true' to read blanks as NULL.";
   const spelling = isDatetime(type) ? "Dates are written like 2024-12-31. " : "";
   return `${spelling}Correct it, declare the column as STRING, or name the text for NULL in the option nullValue.`;
 }

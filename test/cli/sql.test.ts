@@ -47,6 +47,11 @@ describe("a script", () => {
     expect(tindra(["sql", "--data-dir", dataDir, "--format=csv"], "SELECT n FROM t").stdout).toBe("n\n1\n");
   });
 
+  test("names the statement whose error has no place in the text", () => {
+    const script = "CREATE TABLE t (n INT PRIMARY KEY);\n\n-- Twice.\nINSERT INTO t\nVALUES (1), (1);\nSELECT 1";
+    expect(tindra(["sql"], script).stderr).toMatch(/DUPLICATE_KEY.*statement at line 4/);
+  });
+
   test("is read from a file in UTF-16, and refused in an unknown encoding", () => {
     const file = join(scratchFolder(), "script.sql");
     writeFileSync(file, "\ufeffSELECT 'é;' AS s;\r\n", "utf16le");

@@ -1,5 +1,6 @@
 import { TindraError } from "@tindra/core";
 import { splitScript } from "@tindra/sql";
+import { nameStatement } from "../session/locate.ts";
 import type { Session } from "../session/session.ts";
 import { Statement } from "../session/statement.ts";
 import { createFormatter } from "./formats.ts";
@@ -12,8 +13,12 @@ type ScriptOptions = Readonly<{ format: FormatName; signal: AbortSignal; onDone?
 /** Runs the statements in order and prints their rows. It stops at the first error. */
 export function runScript(session: Session, script: string, options: ScriptOptions): Promise<void> {
   return session.activity.run(async () => {
-    for (const { text, start } of splitScript(script).statements) {
-      const summary = await printResults(new Statement(session, () => ({ text, script, start })), options);
+    const { statements } = splitScript(script);
+    for (const { text, start } of statements) {
+      const statement = new Statement(session, () => ({ text, script, start }));
+      const summary = await printResults(statement, options).catch((error: unknown) => {
+        throw error instanceof TindraError && statements.length > 1 ? nameStatement(error, script, start) : error;
+      });
       options.onDone?.(summary);
     }
   });

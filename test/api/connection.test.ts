@@ -74,6 +74,7 @@ describe("a program given to node -e", () => {
     ["closes", asModule("await db.close();")],
     ["never closes", asModule("")],
     ["calls process.exit", asModule("process.exit();")],
+    ["uses require", ["-e", `const { connect } = require("tindra"); (async () => { ${WORK} })()`]],
     ["is CommonJS", ["-e", `import("tindra").then(async ({ connect }) => { ${WORK} })`]],
   ])("and that %s, exits and leaves no files", (_, args) => {
     const env = { ...process.env, TMPDIR: scratchFolder(), TZ: "Asia/Tokyo" };

@@ -47,6 +47,13 @@ const operations = new Map(
   [...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, CHECKED_SUM, TUPLE].map((each) => [each.name, each]),
 );
 
+/** `otherNames` are the caller's own functions, to suggest as well. */
+export function unknownFunction(name: string, otherNames: Iterable<string>, span?: Span): TindraError {
+  const names = [...scalars.keys(), ...aggregates.keys(), ...otherNames].filter((each) => /^\w/.test(each));
+  const detail = `Tindra has no function \`${name}\`.${didYouMean(name, names)}`;
+  return new TindraError("UNRESOLVED_ROUTINE", detail, { span });
+}
+
 function lookUp<T extends ScalarFunction | AggregateFunction>(
   known: ReadonlyMap<string, T>,
   name: string,
@@ -54,12 +61,7 @@ function lookUp<T extends ScalarFunction | AggregateFunction>(
   span?: Span,
 ): [T, Invocation] {
   const definition = known.get(name.toLowerCase());
-  if (!definition) {
-    const names = [...scalars.keys(), ...aggregates.keys()].filter((each) => /^\w/.test(each));
-    throw new TindraError("UNRESOLVED_ROUTINE", `Tindra has no function \`${name}\`.${didYouMean(name, names)}`, {
-      span,
-    });
-  }
+  if (!definition) throw unknownFunction(name, [], span);
   const [least, most] = definition.arity;
   if (args.length < least || args.length > most) {
     const wanted = least === most ? least : most === Infinity ? `at least ${least}` : `${least} to ${most}`;
@@ -73,6 +75,10 @@ function lookUp<T extends ScalarFunction | AggregateFunction>(
 export function resolveFunction(name: string, args: readonly Expression[], span?: Span): Expression {
   const [definition, call] = lookUp(scalars, name, args, span);
   return definition.resolve(call);
+}
+
+export function isScalarFunction(name: string): boolean {
+  return scalars.has(name.toLowerCase());
 }
 
 export function isAggregateFunction(name: string): boolean {

@@ -9,6 +9,8 @@ test.each([
   ["SELECT amuont FROM sale", "amount"],
   ["SELECT s.amuont FROM sale s", "s.amount"],
   ["SELECT amount AS spent FROM sale ORDER BY spnet", "spent"],
+  ["SELECT nwo()", "now"],
+  ["SELECT cuont(*) FROM sale", "count"],
   ["SELECT * FROM custmer", "customer"],
   ["SELECT * FROM bd.customer", "db"],
   ["SELECT * FROM mian.db.customer", "main"],

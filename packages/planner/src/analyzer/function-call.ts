@@ -1,5 +1,12 @@
 import { type Expression, TindraError } from "@tindra/core";
-import { isAggregateFunction, isDeterministic, resolveAggregate, resolveFunction } from "@tindra/functions";
+import {
+  isAggregateFunction,
+  isDeterministic,
+  isScalarFunction,
+  resolveAggregate,
+  resolveFunction,
+  unknownFunction,
+} from "@tindra/functions";
 import type { Syntax } from "@tindra/sql";
 import { columnsRead } from "../logical/columns.ts";
 import { type Clause, enclosingClauses } from "./environment.ts";
@@ -20,10 +27,11 @@ export function resolveCall(node: Syntax.FunctionCall, clause: Clause): Expressi
 
 function resolveScalarCall(node: Syntax.FunctionCall, clause: Clause): Expression {
   const { name, span } = node;
-  const args = resolveArguments(node, clause);
   const ofSession = SESSION_FUNCTIONS.get(name);
-  if (ofSession && args.length === 0) return ofSession(clause.environment);
+  if (ofSession && node.args.length === 0) return ofSession(clause.environment);
   if (ofSession) throw new TindraError("WRONG_NUM_ARGS.WITHOUT_SUGGESTION", `${name} takes no argument.`, { span });
+  if (!isScalarFunction(name)) throw unknownFunction(name, SESSION_FUNCTIONS.keys(), span);
+  const args = resolveArguments(node, clause);
   // It both tests its first argument and gives it.
   if (name === "nullif" && args[0]) repeated(args[0], span);
   return resolveFunction(name, args, span);

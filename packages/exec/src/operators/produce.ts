@@ -1,7 +1,7 @@
 import { type Attribute, type Batch, batchOf, type Expression, type Named } from "@tindra/core";
 import { columnsOf, type Operator } from "@tindra/planner/physical";
 import { ExpressionCompiler } from "../compile/expression.ts";
-import { type Consumer, rowOf } from "../compile/row.ts";
+import type { Consumer } from "../compile/row.ts";
 import { BatchWriter, type BatchTarget } from "../exchange/batch-writer.ts";
 import { packPrivately } from "../exchange/packed-batch.ts";
 import { BatchSource } from "../sources/batch-source.ts";

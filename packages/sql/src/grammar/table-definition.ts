@@ -2,12 +2,14 @@
 import {
   type ColumnDefault,
   type ColumnDefinition,
+  didYouMean,
   type IndexDefinition,
   type TableDefinition,
   TindraError,
   unsupported,
 } from "@tindra/core";
 import { type Cursor, type Refusals, spanOf } from "../cursor.ts";
+import type { Identifier } from "../tree/expression.ts";
 import { characterOptions, columnType, withLength } from "./column-type.ts";
 import { string, wholeNumber } from "./literal.ts";
 
@@ -44,14 +46,16 @@ export function tableDefinition(cursor: Cursor): TableDefinition {
   cursor.refuse(FROM_QUERY);
   const columns = new Map<string, ColumnDefinition>();
   const indexes: IndexDefinition[] = [];
+  const keyColumns: Identifier[] = [];
   cursor.bracketedList(() => {
-    const index = tableIndex(cursor);
+    const index = tableIndex(cursor, keyColumns);
     if (index) return indexes.push(index);
     const span = spanOf(cursor.peek());
     const defined = column(cursor, indexes);
     if (!columns.has(defined.name.toLowerCase())) return columns.set(defined.name.toLowerCase(), defined);
     throw new TindraError("COLUMN_ALREADY_EXISTS", `There are two columns named \`${defined.name}\`.`, { span });
   });
+  checkKeyColumns(keyColumns, columns);
   const wholeParts = indexes.flatMap(({ parts }) => parts).filter((part) => part.prefixLength === undefined);
   const keyed = new Set(wholeParts.map((part) => part.column.toLowerCase()));
   const sized = [...columns].map(([name, each]) => {
@@ -59,6 +63,14 @@ export function tableDefinition(cursor: Cursor): TableDefinition {
     return { ...each, type: withLength(each.type, { needed }) };
   });
   return { columns: sized, indexes, ...tableOptions(cursor) };
+}
+
+function checkKeyColumns(keyColumns: readonly Identifier[], columns: ReadonlyMap<string, ColumnDefinition>): void {
+  const unknown = keyColumns.find(({ name }) => !columns.has(name.toLowerCase()));
+  if (!unknown) return;
+  const names = [...columns.values()].map(({ name }) => name);
+  const detail = `A key names the column \`${unknown.name}\`, which the table does not have.${didYouMean(unknown.name, names)}`;
+  throw new TindraError("INVALID_SCHEMA_DEFINITION", detail, { span: unknown.span });
 }
 
 /** Adds the keys that are declared on the column to `indexes`. */
@@ -99,21 +111,26 @@ function columnDefault(cursor: Cursor): ColumnDefault {
   throw unsupported("An expression as DEFAULT", "Use a number, a string, NULL or CURRENT_TIMESTAMP.", spanOf(token));
 }
 
-function tableIndex(cursor: Cursor): IndexDefinition | undefined {
+/** Adds the columns that the index names to `keyColumns`. */
+function tableIndex(cursor: Cursor, keyColumns: Identifier[]): IndexDefinition | undefined {
   const constrained = cursor.accept("CONSTRAINT");
   const isNamed = constrained && !["PRIMARY", "UNIQUE", "FOREIGN", "CHECK"].includes(cursor.peek().key);
   const constraintName = isNamed ? cursor.identifier().name : undefined;
   cursor.refuse({ ...CONSTRAINTS, ...OTHER_INDEXES });
   if (cursor.accept("PRIMARY")) {
     cursor.expect("KEY");
-    return { kind: "primary", parts: indexParts(cursor), ...clustering(cursor) };
+    return { kind: "primary", parts: indexParts(cursor, keyColumns), ...clustering(cursor) };
   }
   const unique = cursor.accept("UNIQUE");
   if (constrained && !unique) cursor.fail("PRIMARY KEY or UNIQUE");
   if (!unique && !seesPlainIndex(cursor)) return undefined;
   cursor.acceptOneOf("KEY", "INDEX");
   const name = cursor.sees("(") || cursor.sees("USING") ? constraintName : cursor.identifier().name;
-  return { kind: unique ? "unique" : "plain", ...(name !== undefined && { name }), parts: indexParts(cursor) };
+  return {
+    kind: unique ? "unique" : "plain",
+    ...(name !== undefined && { name }),
+    parts: indexParts(cursor, keyColumns),
+  };
 }
 
 /** Spark's users name columns `key`: `key INT` and `key VARCHAR(9)` are columns, and `KEY name (a)` is an index. */
@@ -128,15 +145,16 @@ function seesPlainIndex(cursor: Cursor): boolean {
   );
 }
 
-function indexParts(cursor: Cursor): IndexDefinition["parts"] {
+function indexParts(cursor: Cursor, keyColumns: Identifier[]): IndexDefinition["parts"] {
   cursor.accept("USING", "BTREE");
   const parts = cursor.bracketedList(() => {
     cursor.refuse({ "(": "An index on an expression" });
-    const { name } = cursor.identifier("the name of a column");
+    const identifier = cursor.identifier("the name of a column");
+    keyColumns.push(identifier);
     const prefix = cursor.sees("(") && { prefixLength: cursor.bracketed(wholeNumber) };
     // TiDB accepts a direction and ignores it.
     cursor.acceptOneOf("ASC", "DESC");
-    return { column: name, ...prefix };
+    return { column: identifier.name, ...prefix };
   });
   cursor.accept("USING", "BTREE");
   const options = ["COMMENT", "INVISIBLE", "GLOBAL", "WHERE", "USING"];

@@ -50,3 +50,22 @@ test.each(QUERY_NUMBERS)("q%i equals DuckDB's answer: pushed down, filling the c
     expect(differenceFrom(answer, await db.sql(queryText(number)).collect({ rowsAsArray: true }))).toBeUndefined();
   }
 });
+
+test("TiDB sees the rows that we insert into and delete from those tables", async () => {
+  const lineitem = TABLES.find((table) => table.name === "lineitem");
+  const [, ...others] = lineitem.columns.map((column) => column.split(" ")[0]);
+  await tidb("CREATE INDEX by_mode ON lineitem (l_shipmode, l_shipdate)");
+  for (const statement of [
+    `INSERT INTO lineitem SELECT l_orderkey + 1000000, ${others.join()} FROM lineitem WHERE l_quantity > 45`,
+    "DELETE FROM lineitem WHERE l_orderkey IN (SELECT o_orderkey FROM orders WHERE o_orderstatus = 'P')",
+  ]) {
+    await cached.sql(statement);
+    await duckdb.rows(statement);
+  }
+  await tidb("ADMIN CHECK TABLE lineitem");
+  const totals = `SELECT l_shipmode, count(*), sum(l_extendedprice), sum(l_orderkey), max(l_comment)
+    FROM lineitem GROUP BY l_shipmode order by l_shipmode`;
+  const answer = await duckdb.answer(totals);
+  expect((await tidb(totals)).map((row) => Object.values(row).map(String))).toEqual(answer.rows);
+  expect(differenceFrom(answer, await cached.sql(totals).collect({ rowsAsArray: true }))).toBeUndefined();
+});

@@ -9,7 +9,7 @@ export * from "./bytes/datum.ts";
 export { decimalBytes, decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 export * from "./bytes/keys.ts";
 export { packTime, unpackTime } from "./bytes/time.ts";
-export { dataTypeOf, isSupportedType } from "./columns/codecs.ts";
+export { dataTypeOf, isReadableType, isStorableType } from "./columns/codecs.ts";
 export * from "./schema/field-type.ts";
 export * from "./schema/table-info.ts";
 export * from "./values.ts";

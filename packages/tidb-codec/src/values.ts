@@ -18,6 +18,7 @@ import { decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 import { INDEX_PREFIX_BYTES, indexPrefix, RECORD_PREFIX_BYTES } from "./bytes/keys.ts";
 import { packTime, packTimeText, unpackTime } from "./bytes/time.ts";
 import { codecOf, dataTypeOf } from "./columns/codecs.ts";
+import { readOnlyType } from "./columns/read-only.ts";
 import { type FieldType, Flag, hasFlag, integerBits, isTextType, Tp, type TypedColumn } from "./schema/field-type.ts";
 import { type ColumnInfo, handleColumns, type TableInfo } from "./schema/table-info.ts";
 
@@ -87,9 +88,17 @@ export function parseStoredText(text: string, type: FieldType): Present | undefi
 
 /** What the column reads as in a row that lacks it, in value form. */
 export function originDefaultDatum({ name, type, originDefault }: ColumnInfo): Buffer {
-  const datum = originDefault === undefined ? null : datumOfText(originDefault, type);
-  if (datum === undefined) throw unsupported(`The default '${originDefault}' of column \`${name}\``);
-  return valueForm(datum);
+  if (originDefault === undefined) return valueForm(null);
+  const datum = defaultDatum(originDefault, type);
+  if (!datum) throw unsupported(`The default '${originDefault}' of column \`${name}\``);
+  return datum;
+}
+
+function defaultDatum(text: string, type: FieldType): Buffer | undefined {
+  const readOnly = readOnlyType(type);
+  if (readOnly) return readOnly.defaultDatum(text);
+  const datum = datumOfText(text, type);
+  return datum && valueForm(datum);
 }
 
 /** The key that a record or a unique index entry stands for, in the words of TiDB's "Duplicate entry" error. */

@@ -1,6 +1,6 @@
 import { BINARY, type Field, type Table } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, Flag, handleColumns, hasFlag, isSupportedType } from "@tindra/tidb-codec";
-import type { TableInfo } from "@tindra/tidb-codec";
+import { type ColumnInfo, dataTypeOf, Flag, handleColumns, hasFlag, isReadableType } from "@tindra/tidb-codec";
+import { type TableInfo, Tp } from "@tindra/tidb-codec";
 import { answerOffer } from "./read/answer.ts";
 import { isTimeColumn, visibleColumns } from "./schema/columns.ts";
 import type { StoredStatistics } from "./schema/statistics.ts";
@@ -33,7 +33,7 @@ export function tidbTable(catalog: string, target: Target, statistics: StoredSta
 function fieldOf(column: ColumnInfo, newCollations: boolean): Field {
   return {
     name: column.name,
-    type: isSupportedType(column.type) ? dataTypeOf(column, newCollations) : BINARY,
+    type: isReadableType(column.type) ? dataTypeOf(column, newCollations) : BINARY,
     // A zero date reads as NULL.
     nullable: !hasFlag(column.type, Flag.notNull) || isTimeColumn(column),
     hidden: column.hidden,
@@ -44,6 +44,8 @@ function fieldOf(column: ColumnInfo, newCollations: boolean): Field {
 function uniqueKeys(table: TableInfo): ColumnInfo[][] {
   const indexed = table.indexes
     .filter(({ unique, isPublic, special }) => unique && isPublic && (!special || special === "global"))
-    .map(({ parts }) => parts.map(({ offset }) => table.columns[offset]!));
+    .map(({ parts }) => parts.map(({ offset }) => table.columns[offset]!))
+    // An ENUM's error value reads as the empty string, which may be a member too.
+    .filter((key) => key.every(({ type }) => type.tp !== Tp.enum));
   return table.handle === "integer" ? [handleColumns(table), ...indexed] : indexed;
 }

@@ -7,13 +7,14 @@ import { load, routine, type Workspace } from "@tindra/wasm";
 import { asBuffer } from "../bytes/comparable.ts";
 import { corrupt } from "../bytes/corrupt.ts";
 import type { Codec, FixedCodec } from "../columns/codec.ts";
-import { codecOf } from "../columns/codecs.ts";
+import { resultCodecOf } from "../columns/codecs.ts";
+import { type ChunkValues, readOnlyType } from "../columns/read-only.ts";
 import type { TypedColumn } from "../schema/field-type.ts";
 import { ColumnBuilder, DECODED, decodeLoop, type PendingColumn } from "./column-builder.ts";
 import { ifNull, Lender, markNull, memoize } from "./kernels.ts";
 
 /** One column of one chunk. `first` is the number of rows in the chunks before it. */
-type Piece = Readonly<{ first: number; rows: number; nulls: number; bitmap: Buffer; offsets: Buffer; data: Buffer }>;
+type Piece = ChunkValues & Readonly<{ first: number; nulls: number; bitmap: Buffer }>;
 
 const PIECE_PARAMS = ["i32", "i32", "i32", "i32", "i32", "i32"] as const;
 
@@ -43,7 +44,7 @@ export class ChunkDecoder extends Lender {
   constructor(columns: readonly TypedColumn[]) {
     super();
     this.#columns = columns;
-    this.#codecs = columns.map(codecOf);
+    this.#codecs = columns.map(resultCodecOf);
   }
 
   /** Joins chunks into one batch, whose columns are as narrow as their values allow. */
@@ -52,7 +53,7 @@ export class ChunkDecoder extends Lender {
     const pieces: Piece[][] = [];
     let rows = 0;
     for (const chunk of chunks.filter(({ length }) => length > 0)) {
-      pieces.push(cutChunk(asBuffer(chunk), this.#codecs, rows));
+      pieces.push(cutChunk(asBuffer(chunk), this.#columns, this.#codecs, rows));
       rows += pieces.at(-1)![0]!.rows;
     }
     const columns = this.#codecs.map((codec, index) => {
@@ -75,18 +76,22 @@ export class ChunkDecoder extends Lender {
   }
 }
 
-function cutChunk(chunk: Buffer, codecs: readonly Codec[], first: number): Piece[] {
+function cutChunk(chunk: Buffer, columns: readonly TypedColumn[], codecs: readonly Codec[], first: number): Piece[] {
   let at = 0;
   const take = (length: number): Buffer => {
     if (at + length > chunk.length) throw corrupt("A chunk is shorter than its columns");
     return chunk.subarray(at, (at += length));
   };
-  const pieces = codecs.map((codec): Piece => {
+  const pieces = codecs.map((codec, index): Piece => {
+    const { name, type } = columns[index]!;
+    const rewrite = readOnlyType(type)?.rewrite;
+    const isVarying = codec.datum === "bytes" || rewrite !== undefined;
     const [rows, nulls] = [take(4).readUInt32LE(), take(4).readUInt32LE()];
     const bitmap = take(nulls > 0 ? bitmapBytes(rows) : 0);
-    const offsets = take(codec.datum === "bytes" ? 8 * (rows + 1) : 0);
-    const data = take(codec.datum === "bytes" ? offsets.readUInt32LE(8 * rows) : rows * codec.chunkBytes);
-    return { first, rows, nulls, bitmap, offsets, data };
+    const offsets = take(isVarying ? 8 * (rows + 1) : 0);
+    const data = take(isVarying ? offsets.readUInt32LE(8 * rows) : rows * codec.chunkBytes);
+    const values = { rows, offsets, data };
+    return { first, nulls, bitmap, ...(rewrite?.(values, name) ?? values) };
   });
   if (at < chunk.length || pieces.some(({ rows }) => rows !== pieces[0]!.rows)) {
     throw corrupt("A chunk does not have the columns that were asked for");

@@ -1,5 +1,5 @@
 import { type Batch, canOrder, unsupported } from "@tindra/core";
-import { isSupportedType } from "../columns/codecs.ts";
+import { isStorableType } from "../columns/codecs.ts";
 import { fieldTypeName, isTextType } from "../schema/field-type.ts";
 import { clusteredIndex, type ColumnInfo, handleColumns, type IndexInfo } from "../schema/table-info.ts";
 import { ROW_ID_COLUMN, type TableInfo } from "../schema/table-info.ts";
@@ -69,7 +69,7 @@ export class EntryEncoder extends Lender {
 }
 
 function assertTypeKnown({ name, type }: ColumnInfo): void {
-  if (!isSupportedType(type))
+  if (!isStorableType(type))
     throw unsupported(`Writing the type ${fieldTypeName(type)} of column \`${name}\``, THROUGH_TIDB);
 }
 

@@ -3,7 +3,7 @@ import { i32, routine } from "@tindra/wasm";
 import { corrupt } from "../bytes/corrupt.ts";
 import { cellForm, DatumReader } from "../bytes/datum.ts";
 import type { FixedCodec } from "../columns/codec.ts";
-import { codecOf, isSupportedType } from "../columns/codecs.ts";
+import { codecOf, isStorableType } from "../columns/codecs.ts";
 import type { TypedColumn } from "../schema/field-type.ts";
 import { type ColumnInfo, handleColumns, type TableInfo } from "../schema/table-info.ts";
 import { originDefaultDatum } from "../values.ts";
@@ -130,7 +130,7 @@ export class RecordDecoder extends Lender {
 
 /** One record's values by column id, for a look at a system table. Columns that we cannot read are left out. */
 export function decodeRow(table: TableInfo, key: Uint8Array, value: Uint8Array): Map<number, Value> {
-  const columns = table.columns.filter(({ type, generated }) => isSupportedType(type) && generated?.stored !== false);
+  const columns = table.columns.filter(({ type, generated }) => isStorableType(type) && generated?.stored !== false);
   const decoder = RecordDecoder.forTable(table, columns);
   const single = (bytes: Uint8Array): BytesColumn => columnOf([bytes], BINARY) as BytesColumn;
   try {

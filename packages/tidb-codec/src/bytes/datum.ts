@@ -12,6 +12,7 @@ import {
 } from "./comparable.ts";
 import { corrupt } from "./corrupt.ts";
 import { decimalBytes } from "./decimal.ts";
+import { JsonKind } from "./json-text.ts";
 
 export const DatumFlag = {
   null: 0,
@@ -146,13 +147,12 @@ export class DatumReader {
 
   /** Finds where a binary JSON value ends, so that the columns after it can be read. */
   #json(): Buffer {
-    const [OBJECT, ARRAY, LITERAL, STRING, OPAQUE, TIME] = [1, 3, 4, 12, 13, 17];
     const start = this.#at;
     const kind = this.#take(1)[0];
-    if (kind === OPAQUE) this.#take(1);
-    if (kind === OBJECT || kind === ARRAY) this.#take(this.#take(8).readUInt32LE(4) - 8);
-    else if (kind === STRING || kind === OPAQUE) this.#take(Number(this.#uvarint()));
-    else this.#take(kind === LITERAL ? 1 : kind === TIME ? 12 : 8);
+    if (kind === JsonKind.opaque) this.#take(1);
+    if (kind === JsonKind.object || kind === JsonKind.array) this.#take(this.#take(8).readUInt32LE(4) - 8);
+    else if (kind === JsonKind.string || kind === JsonKind.opaque) this.#take(Number(this.#uvarint()));
+    else this.#take(kind === JsonKind.literal ? 1 : kind === JsonKind.time ? 12 : 8);
     return this.#bytes.subarray(start, this.#at);
   }
 }

@@ -13,6 +13,7 @@ import type { Codec } from "./codec.ts";
 import { decimalCodec } from "./decimal.ts";
 import { floatCodec } from "./float.ts";
 import { integerCodec } from "./integer.ts";
+import { readOnlyType } from "./read-only.ts";
 import { timeCodec } from "./time.ts";
 
 /** A new type needs a codec, and a line here. */
@@ -34,8 +35,13 @@ function findCodec(type: FieldType): Codec | undefined {
   return codecs.get(key);
 }
 
-export function isSupportedType(type: FieldType): boolean {
+/** Whether we can write its values, decode them from records, and have the store compute with them. */
+export function isStorableType(type: FieldType): boolean {
   return findCodec(type) !== undefined;
+}
+
+export function isReadableType(type: FieldType): boolean {
+  return isStorableType(type) || readOnlyType(type) !== undefined;
 }
 
 export function codecOf({ name, type }: TypedColumn): Codec {
@@ -44,8 +50,13 @@ export function codecOf({ name, type }: TypedColumn): Codec {
   throw unsupported(`The type ${fieldTypeName(type)} of column \`${name}\``, "Leave the column out.");
 }
 
+/** The codec of the type that a column reads as. */
+export function resultCodecOf({ name, type }: TypedColumn): Codec {
+  return codecOf({ name, type: readOnlyType(type)?.plain ?? type });
+}
+
 /** With new collations off, TiDB compares every string by its bytes, whatever the column says. */
 export function dataTypeOf(column: TypedColumn, newCollations: boolean): DataType {
-  const { dataType } = codecOf(column);
+  const { dataType } = resultCodecOf(column);
   return dataType.kind === "string" && !newCollations ? STRING : dataType;
 }

@@ -8,6 +8,8 @@ export type FieldType = Readonly<{
   decimal: number;
   charset: string;
   collation: Collation;
+  /** Those of an ENUM or a SET, in order. */
+  members?: readonly string[];
 }>;
 
 /** What the codecs need to know of a column. The name is for errors. */

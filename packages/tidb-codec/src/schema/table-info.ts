@@ -24,7 +24,7 @@ export type ColumnInfo = Readonly<{
   /** What INSERT uses, as text. It may be `CURRENT_TIMESTAMP`. */
   default?: string;
   defaultIsExpression: boolean;
-  /** What the column reads as in rows that were written before it was added. */
+  /** What the column reads as in rows that were written before it was added. A BIT's is a number's digits. */
   originDefault?: string;
 }>;
 
@@ -120,20 +120,30 @@ function parseColumn(json: Json): ColumnInfo {
   const optionalText = (field: string): string | undefined =>
     json.at(field).isPresent ? json.at(field).text : undefined;
   const expression = json.at("generated_expr_string").text;
+  const type = parseFieldType(json.at("type"));
   return {
     ...identity(json, "name"),
     offset: json.at("offset").number,
-    type: parseFieldType(json.at("type")),
+    type,
     hidden: json.at("hidden").isTrue,
     comment: json.at("comment").text,
     generated: expression ? { expression, stored: json.at("generated_stored").isTrue } : undefined,
     default: optionalText("default"),
     defaultIsExpression: json.at("default_is_expr").isTrue,
-    originDefault: optionalText("origin_default"),
+    originDefault: type.tp === Tp.bit ? originBits(json) : optionalText("origin_default"),
   };
 }
 
+/** Big-endian bytes. JSON text mangles those past ASCII, so TiDB keeps them in base64 too. */
+function originBits(column: Json): string | undefined {
+  const [exact, text] = [column.at("origin_default_bit"), column.at("origin_default")];
+  if (!exact.isPresent && !text.isPresent) return undefined;
+  const bytes = exact.isPresent ? Buffer.from(exact.text, "base64") : Buffer.from(text.text);
+  return String(BigInt(`0x0${bytes.toString("hex")}`));
+}
+
 function parseFieldType(json: Json): FieldType {
+  const members = json.at("Elems").items.map(({ text }) => text);
   return {
     tp: json.at("Tp").number,
     flag: json.at("Flag").number,
@@ -141,6 +151,7 @@ function parseFieldType(json: Json): FieldType {
     decimal: json.at("Decimal").number,
     charset: json.at("Charset").text.toLowerCase(),
     collation: json.at("Collate").text.toLowerCase() || "binary",
+    members: members.length > 0 ? members : undefined,
   };
 }
 

@@ -6,7 +6,7 @@
  */
 import { type Call, type Expression, literal } from "@tindra/core";
 import { apply, classOf, columnOf, integer, INTEGER_TYPE, mayBeZeroDate, operandTerm } from "./term.ts";
-import { Refusal, type Scope, storeCollation, type Term, valueTerm } from "./term.ts";
+import { Refusal, type Scope, storeCollation, storedColumnTerm, type Term, valueTerm } from "./term.ts";
 
 const COMPARISONS = new Map([
   ["=", "EQ"],
@@ -73,7 +73,7 @@ function likeTest({ name, args: [text, pattern, escape] }: Call, scope: Scope): 
 
 function nullTest(argument: Expression, scope: Scope, wantsNull: boolean): Term {
   const column = argument.kind === "column" ? columnOf(scope, argument) : undefined;
-  const term: Term = column ? { kind: "column", column, type: column.type } : valueTerm(argument, scope);
+  const term = column ? storedColumnTerm(column) : valueTerm(argument, scope);
   const isNull = apply(`${classOf(term)}IsNull`, [term]);
   if (!mayBeZeroDate(term)) return wantsNull ? isNull : not(isNull);
   return wantsNull ? combine("LogicalOr", [isNull, not(isRealDate(term))]) : isRealDate(term);

@@ -50,7 +50,7 @@ export function resultColumns(pushdown: Pushdown): TypedColumn[] {
 function tableScan({ table, scanned, newCollations }: Scope, physicalId: number): Init<tipb.TableScan> {
   const integerHandle = table.handle === "common" ? undefined : handleColumns(table)[0];
   const columnInfo = (column: ColumnInfo): Init<tipb.ColumnInfo> => {
-    const { tp, flag, flen, decimal, collation } = column.type;
+    const { tp, flag, flen, decimal, collation, members } = column.type;
     return {
       columnId: BigInt(column.id),
       tp,
@@ -58,6 +58,7 @@ function tableScan({ table, scanned, newCollations }: Scope, physicalId: number)
       columnLen: flen,
       decimal,
       collation: collationId(collation, newCollations),
+      elems: members && [...members],
       defaultVal: column.originDefault === undefined ? undefined : originDefaultDatum(column),
       pkHandle: column === integerHandle,
     };

@@ -1,7 +1,7 @@
 /** Decides what of an offer runs in the store. The result is data: `dag.ts` encodes it, and `describe.ts` prints it. */
 import { type Attribute, attributesIn, type Expression, type FilterVerdict, newAttribute } from "@tindra/core";
 import { type ScanOffer, unsupported } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, handleColumns, isSupportedType } from "@tindra/tidb-codec";
+import { type ColumnInfo, dataTypeOf, handleColumns, isReadableType, isStorableType } from "@tindra/tidb-codec";
 import { visibleColumns } from "../schema/columns.ts";
 import { conditionTerm } from "./condition.ts";
 import { type KeyRanges, keyRanges } from "./key-ranges.ts";
@@ -64,7 +64,8 @@ function columnsToScan({ table, scanned, newCollations }: Scope, isUsed: (id: nu
   if (used.length > 0) return used;
   // A scan needs a column even to count rows. A key's costs the least to read.
   const candidates = [...handleColumns(table), ...visibleColumns(table)];
-  const column = candidates.find((each) => isSupportedType(each.type) && !isVirtual(each)) ?? candidates[0]!;
+  const readable = candidates.filter((each) => isReadableType(each.type) && !isVirtual(each));
+  const column = readable.find(({ type }) => isStorableType(type)) ?? readable[0] ?? candidates[0]!;
   return [{ column, attribute: newAttribute(column.name, dataTypeOf(column, newCollations)) }];
 }
 

@@ -26,7 +26,7 @@ import {
   fieldTypeOf,
   integerBits,
 } from "@tindra/tidb-codec";
-import { isStringType, type TableInfo, Tp } from "@tindra/tidb-codec";
+import { isStorableType, isStringType, type TableInfo, Tp } from "@tindra/tidb-codec";
 import type { tipb } from "@tindra/tikv/proto";
 import { isTimeColumn } from "../schema/columns.ts";
 
@@ -108,6 +108,13 @@ function columnTerm(column: ColumnInfo, ours: DataType): Term {
   if (type.tp === Tp.decimal && type.flen > MAX_DECIMAL_PRECISION) {
     throw new Refusal(`${fieldTypeName(type)} has more digits than we read`);
   }
+  return storedColumnTerm(column);
+}
+
+/** The column as the store sees it, which is enough to test it for NULL. */
+export function storedColumnTerm(column: ColumnInfo): Term {
+  const { type } = column;
+  if (!isStorableType(type)) throw new Refusal(`the store has its own rules for ${fieldTypeName(type)}`);
   return { kind: "column", column, type };
 }
 

@@ -1,5 +1,5 @@
 import { compareValues, type FieldStatistics, isVariableWidth, type Present, textOf, type Value } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, isSupportedType, parseStoredText } from "@tindra/tidb-codec";
+import { type ColumnInfo, dataTypeOf, isStorableType, parseStoredText } from "@tindra/tidb-codec";
 import { SYSTEM_DATABASE, type TableInfo } from "@tindra/tidb-codec";
 import { Snapshot } from "@tindra/tikv";
 import type { Schema } from "./schema.ts";
@@ -87,7 +87,7 @@ async function readStatistics(table: TableInfo, schema: Schema, newCollations: b
 
 /** Bounds are text, except those of strings, which are sort keys and of no use here. */
 function extremes(column: ColumnInfo, bounds: readonly Value[]): Readonly<{ min?: Present; max?: Present }> {
-  const type = isSupportedType(column.type) ? dataTypeOf(column, true) : undefined;
+  const type = isStorableType(column.type) ? dataTypeOf(column, true) : undefined;
   if (!type || isVariableWidth(type)) return {};
   const values = bounds
     .flatMap((bound) => (bound instanceof Uint8Array ? (parseStoredText(textOf(bound), column.type) ?? []) : []))

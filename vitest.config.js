@@ -18,10 +18,11 @@ export default defineConfig({
   test: {
     projects: [
       { test: { name: "unit", include: ["packages/*/test/**/*.test.ts"], testTimeout: MINUTE } },
-      onBundle("embedded", ["test/**/*.test.ts", "!test/{cluster,install,spark,tpch}/**"], MINUTE),
+      onBundle("embedded", ["test/**/*.test.ts", "!test/{cluster,install,judges,spark,tpch}/**"], MINUTE),
       onBundle("cluster", ["test/cluster/**/*.test.ts"], 5 * MINUTE),
       onBundle("tpch", ["test/tpch/*.test.ts"], 10 * MINUTE),
       onBundle("spark", ["test/spark/*.test.ts"], 15 * MINUTE),
+      onBundle("judges", ["test/judges/**/*.test.ts"], 15 * MINUTE),
       onBundle("install", ["test/install/*.test.ts"], 10 * MINUTE),
     ],
   },

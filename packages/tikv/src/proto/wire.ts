@@ -189,3 +189,11 @@ export function duplex<Request, Response>(
 ): Method<Request, Response> {
   return { ...unary(path, request, response), requestStream: true, responseStream: true };
 }
+
+export function serverStream<Request, Response>(
+  path: string,
+  request: Message<Request>,
+  response: Message<Response>,
+): Method<Request, Response> {
+  return { ...unary(path, request, response), responseStream: true };
+}

@@ -1,0 +1,95 @@
+/**
+ * The weights of the `_ci` collations. A character has up to eight, of 16 bits each, whatever stands beside it: TiDB
+ * knows no contractions. TypeScript and compiled code read the same table of 32-bit entries:
+ *
+ *   low half    a weight
+ *   high half   what follows it: 0 for nothing, from LAST_WEIGHT up one last weight, else the index of another entry
+ *
+ * Equal lists of weights share their entries, so two characters weigh the same exactly when their entries are equal.
+ */
+import { isUtf8 } from "node:buffer";
+import { WEIGHT_RUNS } from "./generated/weight-runs.ts";
+import { parseRuns } from "./runs.ts";
+
+export type WeightTableName = keyof typeof WEIGHT_RUNS;
+
+export type WeightTable = Readonly<{
+  /** An entry for each code point below `size`, and then those that they lead to, at `size` plus their index. */
+  entries: Uint32Array;
+  size: number;
+  /** Whether later code points have Unicode's implicit weights. Otherwise they all have `REPLACEMENT`. */
+  hasImplicitWeights: boolean;
+  /** Whether LIKE tells those later code points apart. */
+  matchesByCodePoint: boolean;
+}>;
+
+/** The entry of a character that has no weight. */
+export const IGNORABLE = 0xffff_ffff;
+export const LAST_WEIGHT = 0x8000;
+export const REPLACEMENT = 0xfffd;
+/** An unassigned code point weighs this plus its high bits, and then `LAST_WEIGHT` plus its low 15. */
+export const IMPLICIT_BASE = 0xfbc0;
+
+const tables = new Map<WeightTableName, WeightTable>();
+
+/** Each thread unpacks a table when it first needs it. */
+export function weightTable(name: WeightTableName): WeightTable {
+  if (!tables.has(name)) tables.set(name, unpack(name));
+  return tables.get(name)!;
+}
+
+function unpack(name: WeightTableName): WeightTable {
+  const runs = parseRuns(WEIGHT_RUNS[name]);
+  const size = runs.reduce((total, { count }) => total + count, 0);
+  const entries = new Uint32Array(size + LAST_WEIGHT);
+  const tails = new Map<number, number>();
+  const prepend = (weight: number, rest: number): number => {
+    if (rest >= LAST_WEIGHT && rest <= 0xffff) return weight + rest * 0x10000;
+    if (!tails.has(rest)) entries[size + tails.set(rest, tails.size + 1).size] = rest;
+    return weight + tails.get(rest)! * 0x10000;
+  };
+  let codePoint = 0;
+  for (const { count, weights } of runs) {
+    for (let step = 0; step < count; step++) {
+      let entry = weights.length > 0 ? weights.at(-1)! + step : IGNORABLE;
+      for (let index = weights.length - 2; index >= 0; index--) entry = prepend(weights[index]!, entry);
+      entries[codePoint++] = entry;
+    }
+  }
+  return {
+    entries: entries.slice(0, size + tails.size + 1),
+    size,
+    hasImplicitWeights: name === "unicode9",
+    matchesByCodePoint: name === "unicode4",
+  };
+}
+
+function entryOf(codePoint: number, { entries, size, hasImplicitWeights }: WeightTable): number {
+  if (codePoint < size) return entries[codePoint]!;
+  if (!hasImplicitWeights) return REPLACEMENT;
+  return IMPLICIT_BASE + (codePoint >> 15) + (LAST_WEIGHT | (codePoint & 0x7fff)) * 0x10000;
+}
+
+/** Equal for the characters that LIKE takes for one another. No entry has a low half of 0 and a high half that is not. */
+export function likenessOf(codePoint: number, table: WeightTable): number {
+  return table.matchesByCodePoint && codePoint >= table.size ? -codePoint : entryOf(codePoint, table);
+}
+
+/** The weights of a text, big-endian. As in TiDB, they end at the first byte that is not valid UTF-8. */
+export function weigh(text: Uint8Array, table: WeightTable): Uint8Array {
+  const key: number[] = [];
+  for (let at = 0; at < text.length;) {
+    const lead = text[at]!;
+    const length = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    if (length > 1 && !isUtf8(text.subarray(at, at + length))) break;
+    let codePoint = length === 1 ? lead : lead & (0x7f >> length);
+    for (let index = 1; index < length; index++) codePoint = (codePoint << 6) | (text[at + index]! & 0x3f);
+    at += length;
+    for (let entry = entryOf(codePoint, table); entry !== IGNORABLE;) {
+      key.push((entry >> 8) & 0xff, entry & 0xff);
+      const next = entry >>> 16;
+      entry = next === 0 ? IGNORABLE : next >= LAST_WEIGHT ? next : table.entries[table.size + next]!;
+    }
+  }
+  return Buffer.from(key);
+}

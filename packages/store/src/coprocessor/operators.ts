@@ -6,7 +6,7 @@ import type { Operator } from "@tindra/planner/physical";
 import { dataTypeOf, type FieldType, fieldTypeOf, type TypedColumn } from "@tindra/tidb-codec";
 import { tipb } from "@tindra/tikv/proto";
 import { asCondition, asValue, collated, declaredType, translateExpression } from "./expression.ts";
-import { classOf, pickOutput, refusal, type Typed } from "./types.ts";
+import { classOf, type Engine, pickOutput, refusal, type Typed } from "./types.ts";
 
 const { ExecType, ExprType } = tipb;
 
@@ -27,6 +27,7 @@ export function translateOperators(
   scanned: readonly TypedColumn[],
   executors: readonly tipb.Executor[],
   outputOffsets: readonly number[],
+  _engine: Engine = "tikv",
 ): Readonly<{ root: Operator; output: readonly TypedColumn[] }> {
   const attributes = scanned.map((column) => newAttribute(column.name, dataTypeOf(column, true)));
   const leaf: Stage = {

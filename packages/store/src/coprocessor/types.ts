@@ -3,6 +3,8 @@ import { type Expression, TindraError } from "@tindra/core";
 import { charsetOf, COLLATION_IDS, type FieldType, integerBits, isStringType, Tp } from "@tindra/tidb-codec";
 import type { tipb } from "@tindra/tikv/proto";
 
+export type Engine = "tikv" | "tiflash";
+
 export type TypeClass = "Int" | "Real" | "Decimal" | "String" | "Time";
 
 /** One of our expressions, with the type that TiKV would give it. A predicate is BOOLEAN here and BIGINT there. */

@@ -1,6 +1,5 @@
 /** Expressions that the store computes with exactly our meaning. One that it would not is refused, with the reason. */
 import {
-  type Attribute,
   type Call,
   canOrder,
   type Cast,
@@ -26,9 +25,10 @@ import {
   fieldTypeOf,
   integerBits,
 } from "@tindra/tidb-codec";
-import { isStorableType, isStringType, type TableInfo, Tp } from "@tindra/tidb-codec";
+import { isStorableType, isStringType, Tp } from "@tindra/tidb-codec";
 import type { tipb } from "@tindra/tikv/proto";
 import { isTimeColumn } from "../schema/columns.ts";
+import { columnOf, type Scope } from "./scope.ts";
 
 export type Signature = keyof typeof tipb.ScalarFuncSig;
 
@@ -40,8 +40,7 @@ export type Term =
 /** The store adds no casts: a function has one signature for each class, and its arguments must be of that class. */
 export type TypeClass = "Int" | "Real" | "Decimal" | "String" | "Time";
 
-export type ScannedColumn = Readonly<{ attribute: Attribute; column: ColumnInfo }>;
-export type Scope = Readonly<{ table: TableInfo; newCollations: boolean; scanned: readonly ScannedColumn[] }>;
+export { columnOf, type ScannedColumn, type Scope } from "./scope.ts";
 
 /** Its message finishes the sentence "This stays here, because ...". */
 export class Refusal extends Error {}
@@ -64,10 +63,6 @@ export function apply(signature: Signature, args: readonly Term[], type = INTEGE
 
 export function integer(value: number): Term {
   return { kind: "constant", value: BigInt(value), type: INTEGER_TYPE };
-}
-
-export function columnOf({ scanned }: Scope, { id }: Attribute): ColumnInfo {
-  return scanned.find(({ attribute }) => attribute.id === id)!.column;
 }
 
 /** The store would see a date where we see NULL. */

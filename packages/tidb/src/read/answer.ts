@@ -17,6 +17,7 @@ import { cachedSplits, storeReport } from "../cache/scan.ts";
 import { encodePlan, resultColumns } from "../pushdown/dag.ts";
 import { decidePushdown, outputOfPushdown, type Pushdown } from "../pushdown/decide.ts";
 import { describePushdown } from "../pushdown/describe.ts";
+import { scopeOf } from "../pushdown/scope.ts";
 import { flatMapPartitions, visibleColumns } from "../schema/columns.ts";
 import { AGGREGATE_PUSHDOWN, COLUMN_CACHE, PUSHDOWN } from "../settings.ts";
 import { CONNECTOR, type Target } from "../statement.ts";
@@ -27,16 +28,13 @@ import { noteZeroDates } from "./zero-dates.ts";
 const STRING_BYTES = 32;
 
 export function answerOffer(target: Target, offer: ScanOffer): ScanAnswer {
-  const { statement, stored, newCollations } = target;
+  const { statement, stored } = target;
   const { settings } = statement;
   const { scan } = offer;
   const columns = visibleColumns(stored.info);
   const scanned = scan.output.map((attribute, index) => ({ attribute, column: columns[scan.fields[index]!]! }));
   const mayReduce = offer.reduction?.kind !== "aggregate" || settingValue(settings, AGGREGATE_PUSHDOWN);
-  const full = decidePushdown(
-    { table: stored.info, newCollations, scanned },
-    mayReduce ? offer : { ...offer, reduction: undefined },
-  );
+  const full = decidePushdown(scopeOf(target, scanned, "tikv"), mayReduce ? offer : { ...offer, reduction: undefined });
   const name = `${stored.database.info.name}.${stored.info.name}`;
 
   const isPushing = settingValue(settings, PUSHDOWN);

@@ -43,7 +43,14 @@ export type ExprType = (typeof ExprType)[keyof typeof ExprType];
 
 export const ScalarFuncSig = {
   Unspecified: 0,
+  CastIntAsInt: 1,
+  CastIntAsReal: 2,
   CastIntAsDecimal: 4,
+  CastRealAsReal: 11,
+  CastDecimalAsReal: 21,
+  CastDecimalAsDecimal: 23,
+  CastTimeAsTime: 44,
+  CastTimeAsDuration: 45,
   LTInt: 100,
   LTReal: 101,
   LTDecimal: 102,
@@ -86,12 +93,30 @@ export const ScalarFuncSig = {
   NullEQString: 163,
   NullEQTime: 164,
   NullEQDuration: 165,
+  PlusReal: 200,
   PlusDecimal: 201,
+  PlusInt: 203,
+  MinusReal: 204,
   MinusDecimal: 205,
+  MinusInt: 207,
+  MultiplyReal: 208,
   MultiplyDecimal: 209,
+  MultiplyInt: 210,
+  DivideReal: 211,
+  DivideDecimal: 212,
+  IntDivideInt: 213,
+  ModDecimal: 216,
+  ModIntSignedSigned: 226,
+  AbsInt: 2101,
+  AbsReal: 2103,
+  AbsDecimal: 2104,
+  RoundWithFracDec: 2126,
   LogicalAnd: 3101,
   LogicalOr: 3102,
   UnaryNotInt: 3104,
+  UnaryMinusInt: 3108,
+  UnaryMinusReal: 3109,
+  UnaryMinusDecimal: 3110,
   DecimalIsNull: 3111,
   DurationIsNull: 3112,
   RealIsNull: 3113,
@@ -104,9 +129,41 @@ export const ScalarFuncSig = {
   InString: 4004,
   InTime: 4005,
   InDuration: 4006,
+  CoalesceInt: 4201,
+  CoalesceReal: 4202,
+  CoalesceDecimal: 4203,
+  CoalesceString: 4204,
+  CoalesceTime: 4205,
+  CoalesceDuration: 4206,
+  CaseWhenInt: 4208,
+  CaseWhenReal: 4209,
+  CaseWhenDecimal: 4210,
+  CaseWhenString: 4211,
+  CaseWhenTime: 4212,
+  CaseWhenDuration: 4213,
   LikeSig: 4310,
+  DateDiff: 6003,
+  Date: 6012,
+  Hour: 6013,
+  Minute: 6014,
+  Second: 6015,
   Month: 6017,
   DayOfMonth: 6022,
+  DayOfYear: 6024,
+  Year: 6029,
+  Quarter: 6073,
+  LastDay: 6084,
+  CharLengthUTF8: 7005,
+  Concat: 7006,
+  LTrim: 7026,
+  Length: 7029,
+  RTrim: 7042,
+  Replace: 7044,
+  RightUTF8: 7047,
+  Substring3ArgsUTF8: 7054,
+  Substring3Args: 7056,
+  UpperUTF8: 7063,
+  LowerUTF8: 7066,
 } as const;
 export type ScalarFuncSig = (typeof ScalarFuncSig)[keyof typeof ScalarFuncSig];
 
@@ -169,47 +226,101 @@ export const TableScan: wire.Message<TableScan> = wire.message(() => ({
   primaryPrefixColumnIds: [7, wire.repeated(wire.int64)],
 }));
 
-export type Selection = Readonly<{ conditions: readonly Expr[] }>;
-export const Selection: wire.Message<Selection> = wire.message(() => ({
-  conditions: [1, wire.repeated(wire.nested(Expr))],
+export type PartitionTableScan = Readonly<{
+  tableId: bigint;
+  columns: readonly ColumnInfo[];
+  desc: boolean;
+  primaryColumnIds: readonly bigint[];
+  primaryPrefixColumnIds: readonly bigint[];
+  partitionIds: readonly bigint[];
+}>;
+export const PartitionTableScan: wire.Message<PartitionTableScan> = wire.message(() => ({
+  tableId: [1, wire.int64],
+  columns: [2, wire.repeated(wire.nested(ColumnInfo))],
+  desc: [3, wire.bool],
+  primaryColumnIds: [4, wire.repeated(wire.int64)],
+  primaryPrefixColumnIds: [5, wire.repeated(wire.int64)],
+  partitionIds: [6, wire.repeated(wire.int64)],
 }));
 
-export type Aggregation = Readonly<{ groupBy: readonly Expr[]; aggFunc: readonly Expr[] }>;
+export type IndexScan = Readonly<{
+  tableId: bigint;
+  indexId: bigint;
+  columns: readonly ColumnInfo[];
+  desc: boolean;
+  unique: boolean;
+  primaryColumnIds: readonly bigint[];
+}>;
+export const IndexScan: wire.Message<IndexScan> = wire.message(() => ({
+  tableId: [1, wire.int64],
+  indexId: [2, wire.int64],
+  columns: [3, wire.repeated(wire.nested(ColumnInfo))],
+  desc: [4, wire.bool],
+  unique: [5, wire.bool],
+  primaryColumnIds: [6, wire.repeated(wire.int64)],
+}));
+
+export type Selection = Readonly<{ conditions: readonly Expr[]; child?: Executor }>;
+export const Selection: wire.Message<Selection> = wire.message(() => ({
+  conditions: [1, wire.repeated(wire.nested(Expr))],
+  child: [3, wire.nested(Executor)],
+}));
+
+export type Aggregation = Readonly<{ groupBy: readonly Expr[]; aggFunc: readonly Expr[]; child?: Executor }>;
 export const Aggregation: wire.Message<Aggregation> = wire.message(() => ({
   groupBy: [1, wire.repeated(wire.nested(Expr))],
   aggFunc: [2, wire.repeated(wire.nested(Expr))],
+  child: [6, wire.nested(Executor)],
 }));
 
-export type TopN = Readonly<{ orderBy: readonly ByItem[]; limit: bigint }>;
+export type TopN = Readonly<{ orderBy: readonly ByItem[]; limit: bigint; child?: Executor }>;
 export const TopN: wire.Message<TopN> = wire.message(() => ({
   orderBy: [1, wire.repeated(wire.nested(ByItem))],
   limit: [2, wire.uint64],
+  child: [3, wire.nested(Executor)],
 }));
 
-export type Limit = Readonly<{ limit: bigint }>;
-export const Limit: wire.Message<Limit> = wire.message(() => ({ limit: [1, wire.uint64] }));
+export type Limit = Readonly<{ limit: bigint; child?: Executor }>;
+export const Limit: wire.Message<Limit> = wire.message(() => ({
+  limit: [1, wire.uint64],
+  child: [2, wire.nested(Executor)],
+}));
 
-export const ExecType = { TypeTableScan: 0, TypeSelection: 2, TypeAggregation: 3, TypeTopN: 4, TypeLimit: 5 } as const;
+export const ExecType = {
+  TypeTableScan: 0,
+  TypeIndexScan: 1,
+  TypeSelection: 2,
+  TypeAggregation: 3,
+  TypeTopN: 4,
+  TypeLimit: 5,
+  TypePartitionTableScan: 12,
+} as const;
 export type ExecType = (typeof ExecType)[keyof typeof ExecType];
 
 export type Executor = Readonly<{
   tp: ExecType;
   tblScan?: TableScan;
+  idxScan?: IndexScan;
   selection?: Selection;
   aggregation?: Aggregation;
   topN?: TopN;
   limit?: Limit;
+  executorId: string;
+  partitionTableScan?: PartitionTableScan;
 }>;
 export const Executor: wire.Message<Executor> = wire.message(() => ({
   tp: [1, wire.int32],
   tblScan: [2, wire.nested(TableScan)],
+  idxScan: [3, wire.nested(IndexScan)],
   selection: [4, wire.nested(Selection)],
   aggregation: [5, wire.nested(Aggregation)],
   topN: [6, wire.nested(TopN)],
   limit: [7, wire.nested(Limit)],
+  executorId: [10, wire.string],
+  partitionTableScan: [14, wire.nested(PartitionTableScan)],
 }));
 
-export const EncodeType = { TypeDefault: 0, TypeChunk: 1 } as const;
+export const EncodeType = { TypeDefault: 0, TypeChunk: 1, TypeCHBlock: 2 } as const;
 export type EncodeType = (typeof EncodeType)[keyof typeof EncodeType];
 
 export type DAGRequest = Readonly<{
@@ -218,6 +329,8 @@ export type DAGRequest = Readonly<{
   flags: bigint;
   outputOffsets: readonly number[];
   encodeType: EncodeType;
+  rootExecutor?: Executor;
+  forceEncodeType: boolean;
 }>;
 export const DAGRequest: wire.Message<DAGRequest> = wire.message(() => ({
   executors: [2, wire.repeated(wire.nested(Executor))],
@@ -225,6 +338,8 @@ export const DAGRequest: wire.Message<DAGRequest> = wire.message(() => ({
   flags: [4, wire.uint64],
   outputOffsets: [5, wire.repeated(wire.uint32)],
   encodeType: [8, wire.int32],
+  rootExecutor: [17, wire.nested(Executor)],
+  forceEncodeType: [18, wire.bool],
 }));
 
 export type Error = Readonly<{ code: number; msg: string }>;
@@ -238,4 +353,10 @@ export const SelectResponse: wire.Message<SelectResponse> = wire.message(() => (
   error: [1, wire.nested(Error)],
   chunks: [3, wire.repeated(wire.nested(Chunk))],
   encodeType: [9, wire.int32],
+}));
+
+export type StreamResponse = Readonly<{ error?: Error; data: Uint8Array }>;
+export const StreamResponse: wire.Message<StreamResponse> = wire.message(() => ({
+  error: [1, wire.nested(Error)],
+  data: [3, wire.bytes],
 }));

@@ -52,7 +52,7 @@ function renderEnum({ name, values }: protobuf.Enum): string {
 function renderService({ name, fullName, methodsArray }: protobuf.Service, home: string): string {
   const methods = methodsArray.map((method) => {
     const types = [method.resolvedRequestType!, method.resolvedResponseType!].map((type) => reference(type, home));
-    const kind = method.requestStream ? "duplex" : "unary";
+    const kind = method.requestStream ? "duplex" : method.responseStream ? "serverStream" : "unary";
     return `${method.name}: wire.${kind}("/${fullName.slice(1)}/${method.name}", ${types.join()})`;
   });
   return `export const ${name} = { ${methods.join()} };`;

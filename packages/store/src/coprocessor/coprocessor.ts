@@ -35,7 +35,7 @@ export async function runCoprocessor(store: Store, region: Region, request: copr
 
   const plan = await translatePlan(request);
   for (const range of plan.reader.ranges) {
-    const locked = store.transactions.blockingLock(range, startTs, context?.resolvedLocks);
+    const locked = store.transactions.blockingLock(range, startTs, context);
     if (locked) return { locked };
   }
   const response = await runPage(plan, request, (range) => new Scan(store.regions.blocks, region, range, startTs));

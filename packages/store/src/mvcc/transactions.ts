@@ -45,10 +45,11 @@ export class Transactions {
   }
 
   /** A lock in the range whose transaction might yet commit within the reader's snapshot. */
-  blockingLock(range: HexRange, timestamp: bigint, passable: readonly bigint[] = []): LockInfo | undefined {
+  blockingLock(range: HexRange, timestamp: bigint, context?: kvrpcpb.Context): LockInfo | undefined {
+    if (context?.isolationLevel === kvrpcpb.IsolationLevel.RC) return undefined;
     for (const transaction of this.#pending.values()) {
       const { startTs, minCommitTs } = transaction;
-      if (startTs > timestamp || minCommitTs > timestamp || passable.includes(startTs)) continue;
+      if (startTs > timestamp || minCommitTs > timestamp || context?.resolvedLocks.includes(startTs)) continue;
       const [lock] = transaction.locksIn(range, 1, (kind) => kind !== Kind.lock);
       if (lock) return lock;
     }

@@ -7,7 +7,7 @@ import type { Region } from "../storage/region.ts";
 import type { Regions } from "../storage/regions.ts";
 import { bytesOfHex, NO_END } from "../storage/run.ts";
 import type { Store } from "../store.ts";
-import { CLUSTER_ID, describeRegion, leaderOf, MEMBER_NAME, STORE_ID } from "./cluster.ts";
+import { CLUSTER_ID, describeRegion, leaderOf, MEMBER_NAME, TIFLASH_STORE_ID, TIKV_STORE_ID } from "./cluster.ts";
 import type { StoreQueue } from "./queue.ts";
 import { StatusError, statusOf, unary } from "./unary.ts";
 
@@ -57,7 +57,9 @@ function members(address: string): Init<pdpb.GetMembersResponse> {
 }
 
 function describeStore(id: bigint, address: string): Init<pdpb.GetStoreResponse> {
-  if (id === STORE_ID) return { store: { id, address, version: TIKV_VERSION } };
+  if (id === TIKV_STORE_ID) return { store: { id, address, version: TIKV_VERSION } };
+  if (id === TIFLASH_STORE_ID)
+    return { store: { id, address, version: TIKV_VERSION, labels: [{ key: "engine", value: "tiflash" }] } };
   return { header: { ...header, error: { type: 1, message: `invalid store ID ${id}, not found` } } };
 }
 

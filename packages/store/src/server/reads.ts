@@ -16,7 +16,7 @@ function read(store: Store, region: Region, ranges: readonly HexRange[], snapsho
   found.clear();
   for (const range of ranges) {
     assertWithin(region, range);
-    const locked = store.transactions.blockingLock(range, snapshot.version, snapshot.context?.resolvedLocks);
+    const locked = store.transactions.blockingLock(range, snapshot.version, snapshot.context);
     if (locked) return { error: { locked } };
     const scan = new Scan(store.regions.blocks, region, range, snapshot.version);
     // Stopping at a single key's value spares reading all its older versions.

@@ -2,6 +2,7 @@
 import * as wire from "../wire.ts";
 import * as errorpb from "./errorpb.ts";
 import * as kvrpcpb from "./kvrpcpb.ts";
+import * as metapb from "./metapb.ts";
 
 export type KeyRange = Readonly<{ start: Uint8Array; end: Uint8Array }>;
 export const KeyRange: wire.Message<KeyRange> = wire.message(() => ({ start: [1, wire.bytes], end: [2, wire.bytes] }));
@@ -14,6 +15,7 @@ export type Request = Readonly<{
   isCacheEnabled: boolean;
   cacheIfMatchVersion: bigint;
   startTs: bigint;
+  schemaVer: bigint;
   pagingSize: bigint;
 }>;
 export const Request: wire.Message<Request> = wire.message(() => ({
@@ -24,6 +26,7 @@ export const Request: wire.Message<Request> = wire.message(() => ({
   isCacheEnabled: [5, wire.bool],
   cacheIfMatchVersion: [6, wire.uint64],
   startTs: [7, wire.uint64],
+  schemaVer: [8, wire.int64],
   pagingSize: [10, wire.uint64],
 }));
 
@@ -46,4 +49,35 @@ export const Response: wire.Message<Response> = wire.message(() => ({
   isCacheHit: [7, wire.bool],
   cacheLastVersion: [8, wire.uint64],
   canBeCached: [9, wire.bool],
+}));
+
+export type RegionInfo = Readonly<{ regionId: bigint; regionEpoch?: metapb.RegionEpoch; ranges: readonly KeyRange[] }>;
+export const RegionInfo: wire.Message<RegionInfo> = wire.message(() => ({
+  regionId: [1, wire.uint64],
+  regionEpoch: [2, wire.nested(metapb.RegionEpoch)],
+  ranges: [3, wire.repeated(wire.nested(KeyRange))],
+}));
+
+export type BatchRequest = Readonly<{
+  context?: kvrpcpb.Context;
+  tp: bigint;
+  data: Uint8Array;
+  regions: readonly RegionInfo[];
+  startTs: bigint;
+  schemaVer: bigint;
+}>;
+export const BatchRequest: wire.Message<BatchRequest> = wire.message(() => ({
+  context: [1, wire.nested(kvrpcpb.Context)],
+  tp: [2, wire.int64],
+  data: [3, wire.bytes],
+  regions: [4, wire.repeated(wire.nested(RegionInfo))],
+  startTs: [5, wire.uint64],
+  schemaVer: [6, wire.int64],
+}));
+
+export type BatchResponse = Readonly<{ data: Uint8Array; otherError: string; retryRegions: readonly metapb.Region[] }>;
+export const BatchResponse: wire.Message<BatchResponse> = wire.message(() => ({
+  data: [1, wire.bytes],
+  otherError: [2, wire.string],
+  retryRegions: [4, wire.repeated(wire.nested(metapb.Region))],
 }));

@@ -3,16 +3,28 @@ import * as wire from "../wire.ts";
 import * as errorpb from "./errorpb.ts";
 import * as metapb from "./metapb.ts";
 
+export const CommandPri = { Normal: 0, Low: 1, High: 2 } as const;
+export type CommandPri = (typeof CommandPri)[keyof typeof CommandPri];
+
+export const IsolationLevel = { SI: 0, RC: 1 } as const;
+export type IsolationLevel = (typeof IsolationLevel)[keyof typeof IsolationLevel];
+
 export type Context = Readonly<{
   regionId: bigint;
   regionEpoch?: metapb.RegionEpoch;
   peer?: metapb.Peer;
+  priority: CommandPri;
+  isolationLevel: IsolationLevel;
+  replicaRead: boolean;
   resolvedLocks: readonly bigint[];
 }>;
 export const Context: wire.Message<Context> = wire.message(() => ({
   regionId: [1, wire.uint64],
   regionEpoch: [2, wire.nested(metapb.RegionEpoch)],
   peer: [3, wire.nested(metapb.Peer)],
+  priority: [6, wire.int32],
+  isolationLevel: [7, wire.int32],
+  replicaRead: [12, wire.bool],
   resolvedLocks: [13, wire.repeated(wire.uint64)],
 }));
 
@@ -178,6 +190,7 @@ export type ScanRequest = Readonly<{
   limit: number;
   version: bigint;
   keyOnly: boolean;
+  reverse: boolean;
   endKey: Uint8Array;
 }>;
 export const ScanRequest: wire.Message<ScanRequest> = wire.message(() => ({
@@ -186,6 +199,7 @@ export const ScanRequest: wire.Message<ScanRequest> = wire.message(() => ({
   limit: [3, wire.uint32],
   version: [4, wire.uint64],
   keyOnly: [5, wire.bool],
+  reverse: [6, wire.bool],
   endKey: [7, wire.bytes],
 }));
 
@@ -260,6 +274,29 @@ export type BatchRollbackResponse = Readonly<{ regionError?: errorpb.Error; erro
 export const BatchRollbackResponse: wire.Message<BatchRollbackResponse> = wire.message(() => ({
   regionError: [1, wire.nested(errorpb.Error)],
   error: [2, wire.nested(KeyError)],
+}));
+
+export type PessimisticLockRequest = Readonly<{
+  context?: Context;
+  mutations: wire.Mutations;
+  primaryLock: Uint8Array;
+  startVersion: bigint;
+  lockTtl: bigint;
+  forUpdateTs: bigint;
+}>;
+export const PessimisticLockRequest: wire.Message<PessimisticLockRequest> = wire.message(() => ({
+  context: [1, wire.nested(Context)],
+  mutations: [2, wire.mutations],
+  primaryLock: [3, wire.bytes],
+  startVersion: [4, wire.uint64],
+  lockTtl: [5, wire.uint64],
+  forUpdateTs: [6, wire.uint64],
+}));
+
+export type PessimisticLockResponse = Readonly<{ regionError?: errorpb.Error; errors: readonly KeyError[] }>;
+export const PessimisticLockResponse: wire.Message<PessimisticLockResponse> = wire.message(() => ({
+  regionError: [1, wire.nested(errorpb.Error)],
+  errors: [2, wire.repeated(wire.nested(KeyError))],
 }));
 
 export type PessimisticRollbackRequest = Readonly<{
@@ -375,14 +412,19 @@ export type ResolveLockRequest = Readonly<{
   context?: Context;
   startVersion: bigint;
   commitVersion: bigint;
+  txnInfos: readonly TxnInfo[];
   keys: wire.ByteList;
 }>;
 export const ResolveLockRequest: wire.Message<ResolveLockRequest> = wire.message(() => ({
   context: [1, wire.nested(Context)],
   startVersion: [2, wire.uint64],
   commitVersion: [3, wire.uint64],
+  txnInfos: [4, wire.repeated(wire.nested(TxnInfo))],
   keys: [5, wire.byteList],
 }));
+
+export type TxnInfo = Readonly<{ txn: bigint; status: bigint }>;
+export const TxnInfo: wire.Message<TxnInfo> = wire.message(() => ({ txn: [1, wire.uint64], status: [2, wire.uint64] }));
 
 export type ResolveLockResponse = Readonly<{ regionError?: errorpb.Error; error?: KeyError }>;
 export const ResolveLockResponse: wire.Message<ResolveLockResponse> = wire.message(() => ({

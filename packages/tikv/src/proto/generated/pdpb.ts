@@ -64,6 +64,23 @@ export const GetStoreResponse: wire.Message<GetStoreResponse> = wire.message(() 
   store: [2, wire.nested(metapb.Store)],
 }));
 
+export type GetAllStoresRequest = Readonly<{ header?: RequestHeader }>;
+export const GetAllStoresRequest: wire.Message<GetAllStoresRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+}));
+
+export type GetAllStoresResponse = Readonly<{ header?: ResponseHeader; stores: readonly metapb.Store[] }>;
+export const GetAllStoresResponse: wire.Message<GetAllStoresResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+  stores: [2, wire.repeated(wire.nested(metapb.Store))],
+}));
+
+export type GetRegionByIDRequest = Readonly<{ header?: RequestHeader; regionId: bigint }>;
+export const GetRegionByIDRequest: wire.Message<GetRegionByIDRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+  regionId: [2, wire.uint64],
+}));
+
 export type GetRegionRequest = Readonly<{ header?: RequestHeader; regionKey: Uint8Array }>;
 export const GetRegionRequest: wire.Message<GetRegionRequest> = wire.message(() => ({
   header: [1, wire.nested(RequestHeader)],
@@ -121,15 +138,61 @@ export const UpdateServiceGCSafePointResponse: wire.Message<UpdateServiceGCSafeP
   minSafePoint: [4, wire.uint64],
 }));
 
+export type GetGCSafePointRequest = Readonly<{ header?: RequestHeader }>;
+export const GetGCSafePointRequest: wire.Message<GetGCSafePointRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+}));
+
+export type GetGCSafePointResponse = Readonly<{ header?: ResponseHeader; safePoint: bigint }>;
+export const GetGCSafePointResponse: wire.Message<GetGCSafePointResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+  safePoint: [2, wire.uint64],
+}));
+
+export type UpdateGCSafePointRequest = Readonly<{ header?: RequestHeader; safePoint: bigint }>;
+export const UpdateGCSafePointRequest: wire.Message<UpdateGCSafePointRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+  safePoint: [2, wire.uint64],
+}));
+
+export type UpdateGCSafePointResponse = Readonly<{ header?: ResponseHeader; newSafePoint: bigint }>;
+export const UpdateGCSafePointResponse: wire.Message<UpdateGCSafePointResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+  newSafePoint: [2, wire.uint64],
+}));
+
+export type GetGCStateRequest = Readonly<{ header?: RequestHeader }>;
+export const GetGCStateRequest: wire.Message<GetGCStateRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+}));
+
+export type GCState = Readonly<{ txnSafePoint: bigint; gcSafePoint: bigint }>;
+export const GCState: wire.Message<GCState> = wire.message(() => ({
+  txnSafePoint: [3, wire.uint64],
+  gcSafePoint: [4, wire.uint64],
+}));
+
+export type GetGCStateResponse = Readonly<{ header?: ResponseHeader; gcState?: GCState }>;
+export const GetGCStateResponse: wire.Message<GetGCStateResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+  gcState: [2, wire.nested(GCState)],
+}));
+
 export const PD = {
   GetMembers: wire.unary("/pdpb.PD/GetMembers", GetMembersRequest, GetMembersResponse),
   Tso: wire.duplex("/pdpb.PD/Tso", TsoRequest, TsoResponse),
   GetStore: wire.unary("/pdpb.PD/GetStore", GetStoreRequest, GetStoreResponse),
+  GetAllStores: wire.unary("/pdpb.PD/GetAllStores", GetAllStoresRequest, GetAllStoresResponse),
   GetRegion: wire.unary("/pdpb.PD/GetRegion", GetRegionRequest, GetRegionResponse),
+  GetPrevRegion: wire.unary("/pdpb.PD/GetPrevRegion", GetRegionRequest, GetRegionResponse),
+  GetRegionByID: wire.unary("/pdpb.PD/GetRegionByID", GetRegionByIDRequest, GetRegionResponse),
   ScanRegions: wire.unary("/pdpb.PD/ScanRegions", ScanRegionsRequest, ScanRegionsResponse),
   UpdateServiceGCSafePoint: wire.unary(
     "/pdpb.PD/UpdateServiceGCSafePoint",
     UpdateServiceGCSafePointRequest,
     UpdateServiceGCSafePointResponse,
   ),
+  GetGCSafePoint: wire.unary("/pdpb.PD/GetGCSafePoint", GetGCSafePointRequest, GetGCSafePointResponse),
+  UpdateGCSafePoint: wire.unary("/pdpb.PD/UpdateGCSafePoint", UpdateGCSafePointRequest, UpdateGCSafePointResponse),
+  GetGCState: wire.unary("/pdpb.PD/GetGCState", GetGCStateRequest, GetGCStateResponse),
 };

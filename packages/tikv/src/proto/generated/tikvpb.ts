@@ -3,6 +3,84 @@ import * as wire from "../wire.ts";
 import * as coprocessor from "./coprocessor.ts";
 import * as kvrpcpb from "./kvrpcpb.ts";
 
+export type Command = Readonly<{
+  get?: kvrpcpb.GetRequest;
+  scan?: kvrpcpb.ScanRequest;
+  prewrite?: kvrpcpb.PrewriteRequest;
+  commit?: kvrpcpb.CommitRequest;
+  batchGet?: kvrpcpb.BatchGetRequest;
+  batchRollback?: kvrpcpb.BatchRollbackRequest;
+  scanLock?: kvrpcpb.ScanLockRequest;
+  resolveLock?: kvrpcpb.ResolveLockRequest;
+  coprocessor?: coprocessor.Request;
+  pessimisticLock?: kvrpcpb.PessimisticLockRequest;
+  pessimisticRollback?: kvrpcpb.PessimisticRollbackRequest;
+  checkTxnStatus?: kvrpcpb.CheckTxnStatusRequest;
+  txnHeartBeat?: kvrpcpb.TxnHeartBeatRequest;
+  checkSecondaryLocks?: kvrpcpb.CheckSecondaryLocksRequest;
+}>;
+export const Command: wire.Message<Command> = wire.message(() => ({
+  get: [1, wire.nested(kvrpcpb.GetRequest)],
+  scan: [2, wire.nested(kvrpcpb.ScanRequest)],
+  prewrite: [3, wire.nested(kvrpcpb.PrewriteRequest)],
+  commit: [4, wire.nested(kvrpcpb.CommitRequest)],
+  batchGet: [7, wire.nested(kvrpcpb.BatchGetRequest)],
+  batchRollback: [8, wire.nested(kvrpcpb.BatchRollbackRequest)],
+  scanLock: [9, wire.nested(kvrpcpb.ScanLockRequest)],
+  resolveLock: [10, wire.nested(kvrpcpb.ResolveLockRequest)],
+  coprocessor: [22, wire.nested(coprocessor.Request)],
+  pessimisticLock: [23, wire.nested(kvrpcpb.PessimisticLockRequest)],
+  pessimisticRollback: [24, wire.nested(kvrpcpb.PessimisticRollbackRequest)],
+  checkTxnStatus: [25, wire.nested(kvrpcpb.CheckTxnStatusRequest)],
+  txnHeartBeat: [26, wire.nested(kvrpcpb.TxnHeartBeatRequest)],
+  checkSecondaryLocks: [33, wire.nested(kvrpcpb.CheckSecondaryLocksRequest)],
+}));
+
+export type CommandReply = Readonly<{
+  get?: kvrpcpb.GetResponse;
+  scan?: kvrpcpb.ScanResponse;
+  prewrite?: kvrpcpb.PrewriteResponse;
+  commit?: kvrpcpb.CommitResponse;
+  batchGet?: kvrpcpb.BatchGetResponse;
+  batchRollback?: kvrpcpb.BatchRollbackResponse;
+  scanLock?: kvrpcpb.ScanLockResponse;
+  resolveLock?: kvrpcpb.ResolveLockResponse;
+  coprocessor?: coprocessor.Response;
+  pessimisticLock?: kvrpcpb.PessimisticLockResponse;
+  pessimisticRollback?: kvrpcpb.PessimisticRollbackResponse;
+  checkTxnStatus?: kvrpcpb.CheckTxnStatusResponse;
+  txnHeartBeat?: kvrpcpb.TxnHeartBeatResponse;
+  checkSecondaryLocks?: kvrpcpb.CheckSecondaryLocksResponse;
+}>;
+export const CommandReply: wire.Message<CommandReply> = wire.message(() => ({
+  get: [1, wire.nested(kvrpcpb.GetResponse)],
+  scan: [2, wire.nested(kvrpcpb.ScanResponse)],
+  prewrite: [3, wire.nested(kvrpcpb.PrewriteResponse)],
+  commit: [4, wire.nested(kvrpcpb.CommitResponse)],
+  batchGet: [7, wire.nested(kvrpcpb.BatchGetResponse)],
+  batchRollback: [8, wire.nested(kvrpcpb.BatchRollbackResponse)],
+  scanLock: [9, wire.nested(kvrpcpb.ScanLockResponse)],
+  resolveLock: [10, wire.nested(kvrpcpb.ResolveLockResponse)],
+  coprocessor: [22, wire.nested(coprocessor.Response)],
+  pessimisticLock: [23, wire.nested(kvrpcpb.PessimisticLockResponse)],
+  pessimisticRollback: [24, wire.nested(kvrpcpb.PessimisticRollbackResponse)],
+  checkTxnStatus: [25, wire.nested(kvrpcpb.CheckTxnStatusResponse)],
+  txnHeartBeat: [26, wire.nested(kvrpcpb.TxnHeartBeatResponse)],
+  checkSecondaryLocks: [33, wire.nested(kvrpcpb.CheckSecondaryLocksResponse)],
+}));
+
+export type BatchCommandsRequest = Readonly<{ requests: readonly Command[]; requestIds: readonly bigint[] }>;
+export const BatchCommandsRequest: wire.Message<BatchCommandsRequest> = wire.message(() => ({
+  requests: [1, wire.repeated(wire.nested(Command))],
+  requestIds: [2, wire.repeated(wire.uint64)],
+}));
+
+export type BatchCommandsResponse = Readonly<{ responses: readonly CommandReply[]; requestIds: readonly bigint[] }>;
+export const BatchCommandsResponse: wire.Message<BatchCommandsResponse> = wire.message(() => ({
+  responses: [1, wire.repeated(wire.nested(CommandReply))],
+  requestIds: [2, wire.repeated(wire.uint64)],
+}));
+
 export const Tikv = {
   KvGet: wire.unary("/tikvpb.Tikv/KvGet", kvrpcpb.GetRequest, kvrpcpb.GetResponse),
   KvBatchGet: wire.unary("/tikvpb.Tikv/KvBatchGet", kvrpcpb.BatchGetRequest, kvrpcpb.BatchGetResponse),
@@ -13,6 +91,11 @@ export const Tikv = {
     "/tikvpb.Tikv/KvBatchRollback",
     kvrpcpb.BatchRollbackRequest,
     kvrpcpb.BatchRollbackResponse,
+  ),
+  KvPessimisticLock: wire.unary(
+    "/tikvpb.Tikv/KvPessimisticLock",
+    kvrpcpb.PessimisticLockRequest,
+    kvrpcpb.PessimisticLockResponse,
   ),
   KVPessimisticRollback: wire.unary(
     "/tikvpb.Tikv/KVPessimisticRollback",
@@ -34,4 +117,11 @@ export const Tikv = {
   KvScanLock: wire.unary("/tikvpb.Tikv/KvScanLock", kvrpcpb.ScanLockRequest, kvrpcpb.ScanLockResponse),
   SplitRegion: wire.unary("/tikvpb.Tikv/SplitRegion", kvrpcpb.SplitRegionRequest, kvrpcpb.SplitRegionResponse),
   Coprocessor: wire.unary("/tikvpb.Tikv/Coprocessor", coprocessor.Request, coprocessor.Response),
+  CoprocessorStream: wire.serverStream("/tikvpb.Tikv/CoprocessorStream", coprocessor.Request, coprocessor.Response),
+  BatchCoprocessor: wire.serverStream(
+    "/tikvpb.Tikv/BatchCoprocessor",
+    coprocessor.BatchRequest,
+    coprocessor.BatchResponse,
+  ),
+  BatchCommands: wire.duplex("/tikvpb.Tikv/BatchCommands", BatchCommandsRequest, BatchCommandsResponse),
 };

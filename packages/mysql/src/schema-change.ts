@@ -20,13 +20,27 @@ export function renderSchemaChange(change: SchemaChange): string {
       return join("CREATE DATABASE", change.ifNotExists && "IF NOT EXISTS", database, ...renderCharset(change));
     case "drop-database":
       return join("DROP DATABASE", change.ifExists && "IF EXISTS", database);
-    case "create-table": {
-      const table = `${database}.${quoteName(change.table)}`;
-      return join("CREATE TABLE", change.ifNotExists && "IF NOT EXISTS", table, renderTable(change.definition));
-    }
+    case "create-table":
+      return join(
+        "CREATE TABLE",
+        change.ifNotExists && "IF NOT EXISTS",
+        tableName(change),
+        renderTable(change.definition),
+      );
     case "drop-table":
-      return join("DROP TABLE", change.ifExists && "IF EXISTS", `${database}.${quoteName(change.table)}`);
+      return join("DROP TABLE", change.ifExists && "IF EXISTS", tableName(change));
+    case "set-tiflash-replica":
+      return `ALTER TABLE ${tableName(change)} SET TIFLASH REPLICA ${change.count}`;
+    case "analyze-table": {
+      // Left to itself, TiDB analyzes only the columns that its own queries have filtered by.
+      const columns = change.columns === "all" ? "ALL COLUMNS" : `COLUMNS ${change.columns.map(quoteName).join(", ")}`;
+      return `ANALYZE TABLE ${tableName(change)} ${columns}`;
+    }
   }
+}
+
+function tableName({ database, table }: Readonly<{ database: string; table: string }>): string {
+  return `${quoteName(database)}.${quoteName(table)}`;
 }
 
 function renderTable(table: TableDefinition): string {

@@ -49,3 +49,10 @@ test("drops", () => {
     "DROP TABLE `d`.`t`",
   );
 });
+
+test("replicas and statistics", () => {
+  const render = (change) => renderSchemaChange({ database: "d", table: "t", ...change });
+  expect(render({ kind: "set-tiflash-replica", count: 2 })).toBe("ALTER TABLE `d`.`t` SET TIFLASH REPLICA 2");
+  expect(render({ kind: "analyze-table", columns: "all" })).toBe("ANALYZE TABLE `d`.`t` ALL COLUMNS");
+  expect(render({ kind: "analyze-table", columns: ["a`", "b"] })).toBe("ANALYZE TABLE `d`.`t` COLUMNS `a```, `b`");
+});

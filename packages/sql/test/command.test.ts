@@ -9,6 +9,18 @@ test.each([
   ],
   ["DROP SCHEMA d CASCADE", { kind: "drop-database", ifExists: false, cascade: true }],
   ["DROP TABLE IF EXISTS t;", { kind: "drop-table", ifExists: true }],
+  ["ALTER TABLE d.t SET TIFLASH REPLICA 2", { kind: "set-tiflash-replica", name: { parts: ["d", "t"] }, count: 2 }],
+  ["ANALYZE TABLE t", { kind: "analyze-table", columns: "all" }],
+  ["ANALYZE TABLE t ALL COLUMNS", { columns: "all" }],
+  ["ANALYZE TABLE t COLUMNS a, b", { columns: [{ name: "a" }, { name: "b" }] }],
+  ["ANALYZE TABLE t COMPUTE STATISTICS", { columns: "all" }],
+  ["ANALYZE TABLE t COMPUTE STATISTICS NOSCAN", { columns: [] }],
+  ["ANALYZE TABLE t COMPUTE STATISTICS FOR ALL COLUMNS", { columns: "all" }],
+  ["ANALYZE TABLE t COMPUTE STATISTICS FOR COLUMNS a", { columns: [{ name: "a" }] }],
+  [
+    "CREATE TABLE IF NOT EXISTS t USING tidb OPTIONS (database 'd')",
+    { kind: "create-source-table", ifNotExists: true, format: { name: "tidb" }, options: [{ value: "d" }] },
+  ],
   ["USE catalog", { target: "either", name: { parts: ["catalog"] } }],
   ["SET CATALOG c", { kind: "use", target: "catalog" }],
   ["SHOW TABLES IN d LIKE 'a*'", { database: { parts: ["d"] }, pattern: "a*" }],
@@ -35,6 +47,18 @@ test.each([
     },
   ],
 ])("%s", (text, expected) => expect(parse(text)).toMatchObject(expected));
+
+test.each([
+  ["ALTER TABLE t ADD COLUMN a INT", "ALTER"],
+  ["ALTER DATABASE d SET TIFLASH REPLICA 1", "ALTER"],
+  ["ALTER TABLE t SET TIFLASH REPLICA 1 LOCATION LABELS 'zone'", "LOCATION LABELS"],
+  ["ANALYZE TABLE t PARTITION p0", "PARTITION"],
+  ["ANALYZE TABLE t, u", "several tables"],
+  ["ANALYZE TABLE t WITH 8 BUCKETS", "options"],
+  ["CREATE TABLE t USING tidb AS SELECT 1", "AS SELECT"],
+])("%s is refused by name", (text, name) => {
+  expect(failure(text, parse)).toMatchObject({ code: "UNSUPPORTED_FEATURE", detail: expect.stringContaining(name) });
+});
 
 describe("CREATE TABLE", () => {
   const definition = (body) => parse(`CREATE TABLE t ${body}`).definition;

@@ -11,14 +11,16 @@ export type StoreOptions = Readonly<{
   dataDir: string;
   /** A module that imports `@tindra/store/worker`. */
   workerFile: string | URL;
+  /** False makes a new store compare text by its bytes, whatever the collation. A store that exists keeps its mode. */
+  newCollations?: boolean;
 }>;
 
 export type EmbeddedStore = Readonly<{ pd: string; close(): Promise<void> }>;
 
 /** Starts the store on a thread of its own, which does not keep the process alive. */
-export async function startStore({ dataDir, workerFile }: StoreOptions): Promise<EmbeddedStore> {
+export async function startStore({ dataDir, workerFile, newCollations }: StoreOptions): Promise<EmbeddedStore> {
   const socket = privateSocket();
-  const workerData: ServerOptions = { dataDir: resolve(dataDir), socket: socket?.path };
+  const workerData: ServerOptions = { dataDir: resolve(dataDir), socket: socket?.path, newCollations };
   const worker = new Worker(workerFile, { workerData, execArgv: [] });
   const stopped = new Promise((done) => worker.once("exit", done)).then(() => socket?.remove());
   const [opened] = (await once(worker, "message")) as [Opened];

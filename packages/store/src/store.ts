@@ -9,7 +9,14 @@ import { BlockStore } from "./storage/block-store.ts";
 import type { Disk } from "./storage/disk.ts";
 import { Regions } from "./storage/regions.ts";
 
-type Schema = Readonly<{ editor: SchemaEditor; statistics: Statistics }>;
+export type StoreSettings = Readonly<{
+  /** A region past this size is halved. */
+  maxRegionBytes: number;
+  /** As in TiDB, this counts only when the store is first made. */
+  newCollations: boolean;
+}>;
+
+type Schema = Readonly<{ catalog: Catalog; editor: SchemaEditor; statistics: Statistics }>;
 
 /**
  * Everything that the store keeps in memory. Making one is also how the store recovers, from a crash or from a failed
@@ -22,7 +29,7 @@ export class Store {
   readonly #disk: Disk;
   #schema: Schema | undefined;
 
-  constructor(disk: Disk, maxRegionBytes: number) {
+  constructor(disk: Disk, { maxRegionBytes, newCollations }: StoreSettings) {
     this.#disk = disk;
     this.clock = new Clock(disk);
     const openedAt = this.clock.next();
@@ -30,7 +37,7 @@ export class Store {
     this.transactions = new Transactions(disk, this.regions, openedAt, (changesByTable) => {
       if (changesByTable.size > 0) this.schema.statistics.rowsChanged(changesByTable);
     });
-    if (readCounter(this.regions, SCHEMA_VERSION_KEY) === 0) this.schema.editor.bootstrap();
+    if (readCounter(this.regions, SCHEMA_VERSION_KEY) === 0) this.schema.editor.bootstrap(newCollations);
   }
 
   /** Read on first use: a store that is only queried never needs it. */
@@ -40,6 +47,6 @@ export class Store {
     const catalog = new Catalog(regions);
     const statistics = new Statistics(regions, catalog, clock);
     const editor = new SchemaEditor({ disk: this.#disk, clock, regions, catalog, statistics });
-    return (this.#schema = { editor, statistics });
+    return (this.#schema = { catalog, editor, statistics });
   }
 }

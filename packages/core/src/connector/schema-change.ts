@@ -54,4 +54,7 @@ export type SchemaChange =
       ifNotExists: boolean;
       definition: TableDefinition;
     }>
-  | Readonly<{ kind: "drop-table"; database: string; table: string; ifExists: boolean }>;
+  | Readonly<{ kind: "drop-table"; database: string; table: string; ifExists: boolean }>
+  | Readonly<{ kind: "set-tiflash-replica"; database: string; table: string; count: number }>
+  /** An empty list of columns asks for nothing but the row count, which is always kept. */
+  | Readonly<{ kind: "analyze-table"; database: string; table: string; columns: "all" | readonly string[] }>;

@@ -1,12 +1,12 @@
-/** CREATE and DROP. Each function starts after the keywords that chose it. */
-import { isInteger, TindraError } from "@tindra/core";
-import type { Cursor, Refusals } from "../cursor.ts";
+/** CREATE, DROP, ALTER and ANALYZE. Each function starts after the keywords that chose it. */
+import { isInteger, TindraError, unsupported } from "@tindra/core";
+import { type Cursor, type Refusals, spanOf } from "../cursor.ts";
 import { unquote } from "../lexer.ts";
-import type { CreateSourceView, Identifier, SourceColumn } from "../tree/index.ts";
+import type { AnalyzeTable, CreateSourceTable, Identifier, SourceColumn, SourceOption } from "../tree/index.ts";
 import { columnList } from "./alias.ts";
 import { characterOptions } from "./column-type.ts";
 import { dataType } from "./data-type.ts";
-import { parameter, seesParameter, string } from "./literal.ts";
+import { parameter, seesParameter, string, wholeNumber } from "./literal.ts";
 import { query } from "./query.ts";
 import type { Unplaced } from "./statement.ts";
 import { tableDefinition } from "./table-definition.ts";
@@ -29,6 +29,8 @@ export function create(cursor: Cursor): Unplaced {
   const object = cursor.expectOneOf("TABLE", "DATABASE", "SCHEMA", "NAMESPACE");
   const ifNotExists = cursor.accept("IF", "NOT", "EXISTS");
   const name = cursor.name();
+  if (object === "TABLE" && cursor.accept("USING"))
+    return { kind: "create-source-table", name, ifNotExists, ...source(cursor) };
   if (object === "TABLE") return { kind: "create-table", name, ifNotExists, definition: tableDefinition(cursor) };
   const options = characterOptions(cursor);
   cursor.refuse({ COMMENT: "COMMENT on a database", LOCATION: "LOCATION", WITH: "WITH DBPROPERTIES" });
@@ -46,6 +48,43 @@ export function drop(cursor: Cursor): Unplaced {
   return { kind: "drop-database", name, ifExists, cascade: cursor.acceptOneOf("CASCADE", "RESTRICT") === "CASCADE" };
 }
 
+export function alter(cursor: Cursor): Unplaced {
+  const first = cursor.peek(-1);
+  if (cursor.accept("TABLE")) {
+    const name = cursor.name("the name of a table");
+    if (cursor.accept("SET", "TIFLASH")) {
+      cursor.expect("REPLICA");
+      const count = wholeNumber(cursor);
+      cursor.refuse({ "LOCATION LABELS": "LOCATION LABELS" });
+      return { kind: "set-tiflash-replica", name, count };
+    }
+  }
+  const advice = "The one form that Tindra runs is ALTER TABLE name SET TIFLASH REPLICA count.";
+  throw unsupported("This ALTER statement", advice, spanOf(first));
+}
+
+export function analyze(cursor: Cursor): Unplaced {
+  cursor.refuse({ TABLES: "ANALYZE TABLES", INCREMENTAL: "ANALYZE INCREMENTAL" });
+  cursor.expect("TABLE");
+  const name = cursor.name("the name of a table");
+  cursor.refuse({ ",": "Analyzing several tables in one statement", PARTITION: "ANALYZE with PARTITION" });
+  const columns = analyzedColumns(cursor);
+  cursor.refuse({ INDEX: "ANALYZE with INDEX", PREDICATE: "PREDICATE COLUMNS", WITH: "ANALYZE with options" });
+  return { kind: "analyze-table", name, columns };
+}
+
+/** Spark names the columns after COMPUTE STATISTICS FOR, and TiDB right after the table. */
+function analyzedColumns(cursor: Cursor): AnalyzeTable["columns"] {
+  if (cursor.accept("COMPUTE")) {
+    cursor.expect("STATISTICS");
+    if (cursor.accept("NOSCAN")) return [];
+    if (!cursor.accept("FOR")) return "all";
+  } else if (!cursor.sees("ALL") && !cursor.sees("COLUMNS")) return "all";
+  const isAll = cursor.accept("ALL");
+  cursor.expect("COLUMNS");
+  return isAll ? "all" : cursor.list(() => cursor.identifier("the name of a column"));
+}
+
 function createView(cursor: Cursor, replace: boolean): Unplaced {
   cursor.refuse({ "IF NOT EXISTS": "IF NOT EXISTS for a temporary view" });
   const name = viewName(cursor);
@@ -54,9 +93,7 @@ function createView(cursor: Cursor, replace: boolean): Unplaced {
   if (overSource || typed) {
     const columns = cursor.sees("(") ? cursor.bracketedList(sourceColumn) : undefined;
     cursor.expect("USING");
-    const format = cursor.identifier("a format such as csv");
-    const options = cursor.accept("OPTIONS") ? cursor.bracketedList(sourceOption) : [];
-    return { kind: "create-source-view", name, replace, columns, format, options };
+    return { kind: "create-source-view", name, replace, columns, ...source(cursor) };
   }
   const columns = columnList(cursor);
   cursor.expectOneOf("AS", "USING");
@@ -70,6 +107,13 @@ function viewName(cursor: Cursor): Identifier {
   throw new TindraError("TEMP_VIEW_NAME_TOO_MANY_NAME_PARTS", detail, { span });
 }
 
+function source(cursor: Cursor): Pick<CreateSourceTable, "format" | "options"> {
+  const format = cursor.identifier("a format such as csv or tidb");
+  const options = cursor.accept("OPTIONS") ? cursor.bracketedList(sourceOption) : [];
+  cursor.refuse({ AS: "USING with AS SELECT", LOCATION: "LOCATION", "PARTITIONED BY": "PARTITIONED BY" });
+  return { format, options };
+}
+
 function sourceColumn(cursor: Cursor): SourceColumn {
   const name = cursor.identifier("the name of a column");
   const type = dataType(cursor);
@@ -77,7 +121,7 @@ function sourceColumn(cursor: Cursor): SourceColumn {
   return { ...name, type, nullable, comment: cursor.accept("COMMENT") ? string(cursor) : undefined };
 }
 
-function sourceOption(cursor: Cursor): CreateSourceView["options"][number] {
+function sourceOption(cursor: Cursor): SourceOption {
   const first = cursor.peek();
   const name = first.kind === "string" ? unquote(cursor.next()) : cursor.name("an option").parts.join(".");
   const span = cursor.spanFrom(first);

@@ -3,20 +3,22 @@ import type { CommonTable, Delete, Insert, Plannable, Statement } from "../tree/
 import { alias, columnList } from "./alias.ts";
 import { expression } from "./expression.ts";
 import { commonTables, seesBracketedQuery, withCommonTables } from "./query.ts";
-import { create, drop } from "./schema-statement.ts";
+import { alter, analyze, create, drop } from "./schema-statement.ts";
 import { describe, reset, set, show, use } from "./session-statement.ts";
 
 /** A statement, less its span. */
 export type Unplaced<T = Statement> = T extends Statement ? Omit<T, "span"> : never;
 
 const REFUSED_STATEMENTS: Refusals = Object.fromEntries(
-  `ADD ALTER ANALYZE BEGIN CACHE CALL CLEAR COMMENT COMMIT DECLARE EXECUTE GRANT LIST LOAD MERGE MSCK REFRESH RENAME
+  `ADD BEGIN CACHE CALL CLEAR COMMENT COMMIT DECLARE EXECUTE GRANT LIST LOAD MERGE MSCK REFRESH RENAME
    REPAIR REPLACE REVOKE ROLLBACK START TRUNCATE UNCACHE UPDATE`
     .split(/\s+/)
     .map((word) => [word, `The ${word} statement`]),
 );
 
 const COMMANDS: Readonly<Record<string, (cursor: Cursor) => Unplaced>> = {
+  ALTER: alter,
+  ANALYZE: analyze,
   CREATE: create,
   DESC: describe,
   DESCRIBE: describe,

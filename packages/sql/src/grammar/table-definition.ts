@@ -39,7 +39,7 @@ const FROM_QUERY: Refusals = {
   AS: "CREATE TABLE AS SELECT",
   SELECT: "CREATE TABLE AS SELECT",
   LIKE: "CREATE TABLE LIKE",
-  USING: "CREATE TABLE with USING",
+  USING: "CREATE TABLE with both columns and USING",
 };
 
 export function tableDefinition(cursor: Cursor): TableDefinition {

@@ -24,6 +24,11 @@ export type CreateTable = Node<"create-table", { name: Name; ifNotExists: boolea
 
 export type DropTable = Node<"drop-table", { name: Name; ifExists: boolean }>;
 
+export type SetTiFlashReplica = Node<"set-tiflash-replica", { name: Name; count: number }>;
+
+/** Spark's NOSCAN is an empty list of columns. */
+export type AnalyzeTable = Node<"analyze-table", { name: Name; columns: "all" | readonly Identifier[] }>;
+
 /** `CREATE TEMPORARY VIEW ... AS query`. */
 export type CreateView = Node<
   "create-view",
@@ -32,7 +37,10 @@ export type CreateView = Node<
 
 export type SourceColumn = Identifier & Readonly<{ type: DataType; nullable: boolean; comment?: string }>;
 
-/** `CREATE TEMPORARY VIEW ... USING format OPTIONS (...)`. Option names keep the case that they were written in. */
+/** Its name keeps the case that it was written in. */
+export type SourceOption = Identifier & Readonly<{ value: string }>;
+
+/** `CREATE TEMPORARY VIEW ... USING format OPTIONS (...)`. */
 export type CreateSourceView = Node<
   "create-source-view",
   {
@@ -40,8 +48,14 @@ export type CreateSourceView = Node<
     replace: boolean;
     columns?: readonly SourceColumn[];
     format: Identifier;
-    options: readonly (Identifier & Readonly<{ value: string }>)[];
+    options: readonly SourceOption[];
   }
+>;
+
+/** `CREATE TABLE ... USING format OPTIONS (...)`. */
+export type CreateSourceTable = Node<
+  "create-source-table",
+  { name: Name; ifNotExists: boolean; format: Identifier; options: readonly SourceOption[] }
 >;
 
 export type DropView = Node<"drop-view", { name: Name; ifExists: boolean }>;
@@ -74,7 +88,10 @@ export type Command =
   | CreateDatabase
   | DropDatabase
   | CreateTable
+  | CreateSourceTable
   | DropTable
+  | SetTiFlashReplica
+  | AnalyzeTable
   | CreateView
   | CreateSourceView
   | DropView

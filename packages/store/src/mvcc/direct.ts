@@ -22,10 +22,14 @@ export function readLatest(regions: Regions, { start, end }: KeyRange, maxCount 
   return found;
 }
 
+export function readValue(regions: Regions, key: Uint8Array): Buffer | undefined {
+  const { count, values } = readLatest(regions, { start: key, end: Buffer.concat([key, Buffer.of(0)]) }, 1);
+  return count === 0 ? undefined : values.at(0);
+}
+
 /** Reads a counter of the schema, which is decimal text. */
 export function readCounter(regions: Regions, key: Uint8Array): number {
-  const { count, values } = readLatest(regions, { start: key, end: Buffer.concat([key, Buffer.of(0)]) }, 1);
-  return count === 0 ? 0 : Number(values.at(0).toString());
+  return Number(readValue(regions, key)?.toString() ?? 0);
 }
 
 /** Changes that commit together. The first change of a key is the one that counts. */

@@ -3,14 +3,14 @@ import { databaseKey, GLOBAL_ID_KEY, parseDatabaseInfo, parseTableInfo, recordPr
 import { rowIdCounterKey, SCHEMA_VERSION_KEY, schemaDiffKey, type TableInfo, tableKey } from "@tindra/tidb-codec";
 import { SYSTEM_DATABASE, tablePrefix } from "@tindra/tidb-codec";
 import type { Clock } from "../mvcc/clock.ts";
-import { Changes, readCounter } from "../mvcc/direct.ts";
+import { Changes, readCounter, readValue } from "../mvcc/direct.ts";
 import type { Statistics } from "../statistics/statistics.ts";
 import type { Disk } from "../storage/disk.ts";
 import type { Regions } from "../storage/regions.ts";
 import { hexOf, hexRange } from "../storage/run.ts";
 import type { Catalog, Database } from "./catalog.ts";
 import { collationOf, invalid } from "./column-type.ts";
-import { databaseJson, tableJson } from "./json.ts";
+import { databaseJson, tableJson, withReplicas } from "./json.ts";
 import { checkName } from "./names.ts";
 import { putRows } from "./rows.ts";
 import { SYSTEM_TABLES } from "./system-tables.ts";
@@ -19,8 +19,15 @@ import { layOutTable, type TableLayout } from "./table-layout.ts";
 const DEFAULT_COLLATION = "utf8mb4_bin";
 
 /** TiDB's codes for the kinds of DDL. */
-const ACTIONS = { "create-database": 1, "drop-database": 2, "create-table": 3, "drop-table": 4 } as const;
+const ACTIONS = {
+  "create-database": 1,
+  "drop-database": 2,
+  "create-table": 3,
+  "drop-table": 4,
+  "set-tiflash-replica": 30,
+} as const;
 
+type Action = keyof typeof ACTIONS;
 type Of<Kind extends SchemaChange["kind"]> = Extract<SchemaChange, { kind: Kind }>;
 
 /** The writes of one change, and the timestamp at which they appear. */
@@ -40,7 +47,7 @@ export class SchemaEditor {
   }
 
   /** Gives a new store what a new cluster has. */
-  bootstrap(): void {
+  bootstrap(newCollations: boolean): void {
     const { disk, catalog } = this.#parts;
     disk.write(() => {
       this.#apply("create-database", (edit) => {
@@ -48,8 +55,8 @@ export class SchemaEditor {
         for (const [name, definition] of Object.entries(SYSTEM_TABLES)) {
           this.#addTable(edit, database, name, layOutTable(definition, DEFAULT_COLLATION));
         }
-        const settings = [{ VARIABLE_NAME: "new_collation_enabled", VARIABLE_VALUE: "True" }];
-        putRows(edit.changes, catalog.systemTable("tidb"), settings);
+        const settings = [{ VARIABLE_NAME: "new_collation_enabled", VARIABLE_VALUE: newCollations ? "True" : "False" }];
+        putRows(edit.changes, catalog.systemTable("tidb"), settings, { newCollations });
         return [database.id];
       });
       this.#apply("create-database", (edit) => [this.#addDatabase(edit, "test", DEFAULT_COLLATION).id]);
@@ -57,26 +64,40 @@ export class SchemaEditor {
   }
 
   change(change: SchemaChange): void {
+    if (change.kind === "analyze-table") {
+      return this.#parts.statistics.analyze(findTable(this.#findDatabase(change.database), change.table));
+    }
     const step = this.#check(change);
     if (step) this.#apply(change.kind, step);
   }
 
-  #check(change: SchemaChange): Step | undefined {
+  #check(change: Of<Action>): Step | undefined {
     if (change.kind === "create-database") return this.#createDatabase(change);
-    if (change.database.toLowerCase() === SYSTEM_DATABASE) {
-      throw unsupported(`Changing the database \`${SYSTEM_DATABASE}\``, "It belongs to the store.");
+    if ("ifExists" in change && change.ifExists && !this.#parts.catalog.database(change.database)) return undefined;
+    const database = this.#findDatabase(change.database);
+    switch (change.kind) {
+      case "drop-database":
+        return this.#dropDatabase(database, change);
+      case "create-table":
+        return this.#createTable(database, change);
+      case "drop-table":
+        return this.#dropTable(database, change);
+      case "set-tiflash-replica":
+        return this.#setReplica(database, change);
     }
-    const database = this.#parts.catalog.database(change.database);
-    if (!database) {
-      if (change.kind !== "create-table" && change.ifExists) return undefined;
-      const hint = didYouMean(change.database, this.#parts.catalog.databaseNames);
-      throw new TindraError("SCHEMA_NOT_FOUND", `There is no database \`${change.database}\`.${hint}`);
-    }
-    if (change.kind === "create-table") return this.#createTable(database, change);
-    return change.kind === "drop-table" ? this.#dropTable(database, change) : this.#dropDatabase(database, change);
   }
 
-  #apply(kind: SchemaChange["kind"], step: Step): void {
+  #findDatabase(name: string): Database {
+    if (name.toLowerCase() === SYSTEM_DATABASE) {
+      throw unsupported(`Changing the database \`${SYSTEM_DATABASE}\``, "It belongs to the store.");
+    }
+    const database = this.#parts.catalog.database(name);
+    if (database) return database;
+    const hint = didYouMean(name, this.#parts.catalog.databaseNames);
+    throw new TindraError("SCHEMA_NOT_FOUND", `There is no database \`${name}\`.${hint}`);
+  }
+
+  #apply(kind: Action, step: Step): void {
     const { disk, clock, regions } = this.#parts;
     const [changes, timestamp] = [new Changes(), clock.next()];
     const version = readCounter(regions, SCHEMA_VERSION_KEY) + 1;
@@ -133,14 +154,24 @@ export class SchemaEditor {
   }
 
   #dropTable(database: Database, { table: name, ifExists }: Of<"drop-table">): Step | undefined {
-    const table = database.tables.get(name.toLowerCase());
-    if (!table) {
-      if (ifExists) return undefined;
-      const hint = didYouMean(name, database.tables.keys());
-      throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", `There is no table \`${database.name}\`.\`${name}\`.${hint}`);
-    }
+    if (ifExists && !database.tables.has(name.toLowerCase())) return undefined;
+    const table = findTable(database, name);
     return (edit) => {
       this.#removeTable(edit, database, table);
+      return [database.id, table.id];
+    };
+  }
+
+  #setReplica(database: Database, { table: name, count }: Of<"set-tiflash-replica">): Step {
+    const { regions, catalog } = this.#parts;
+    const table = findTable(database, name);
+    if (count > 1)
+      throw invalid(`The embedded store is one TiFlash server, so it cannot keep ${count} replicas. Ask for 1.`);
+    return ({ changes, timestamp }) => {
+      const key = tableKey(database.id, table.id);
+      const json = Buffer.from(withReplicas(readValue(regions, key)!.toString(), count, timestamp));
+      changes.put(key, json);
+      catalog.addTable(database, parseTableInfo(json));
       return [database.id, table.id];
     };
   }
@@ -171,4 +202,11 @@ export class SchemaEditor {
     regions.drop(hexRange(tablePrefix(table.id), tablePrefix(table.id + 1)), timestamp);
     catalog.removeTable(database, table);
   }
+}
+
+function findTable(database: Database, name: string): TableInfo {
+  const table = database.tables.get(name.toLowerCase());
+  if (table) return table;
+  const hint = didYouMean(name, database.tables.keys());
+  throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", `There is no table \`${database.name}\`.\`${name}\`.${hint}`);
 }

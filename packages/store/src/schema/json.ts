@@ -15,7 +15,7 @@ export function databaseJson(id: number, name: string, collate: Collation): stri
 
 export function tableJson(id: number, name: string, layout: TableLayout, timestamp: bigint): string {
   const { columns, indexes, handle, collation, comment } = layout;
-  const json = JSON.stringify({
+  return stamped(timestamp, {
     id,
     name: nameJson(name),
     charset: charsetOf(collation),
@@ -31,8 +31,17 @@ export function tableJson(id: number, name: string, layout: TableLayout, timesta
     max_idx_id: indexes.length,
     version: TABLE_VERSION,
   });
-  // JSON.stringify has no way to write a number past 2^53.
-  return `${json.slice(0, -1)},"update_timestamp":${timestamp}}`;
+}
+
+/** A table's JSON with another number of TiFlash replicas. Here they are available at once. */
+export function withReplicas(json: string, count: number, timestamp: bigint): string {
+  const replica = count > 0 ? { Count: count, Available: true } : undefined;
+  return stamped(timestamp, { ...(JSON.parse(json) as object), tiflash_replica: replica });
+}
+
+/** JSON.stringify has no way to write a number past 2^53. */
+function stamped(timestamp: bigint, table: object): string {
+  return `${JSON.stringify({ ...table, update_timestamp: undefined }).slice(0, -1)},"update_timestamp":${timestamp}}`;
 }
 
 function columnJson({ name, type, comment, default: fallback }: Column, offset: number): object {

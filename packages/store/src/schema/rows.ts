@@ -6,8 +6,13 @@ import type { Changes } from "../mvcc/direct.ts";
 export type NamedRow = Readonly<Record<string, Value>>;
 
 /** Writes rows of a system table. A column that a row leaves out is NULL, or 0 if it cannot be. */
-export function putRows(changes: Changes, table: TableInfo, rows: readonly NamedRow[]): void {
-  const encoder = new EntryEncoder(table, { newCollations: true });
+export function putRows(
+  changes: Changes,
+  table: TableInfo,
+  rows: readonly NamedRow[],
+  options = { newCollations: true },
+): void {
+  const encoder = new EntryEncoder(table, options);
   const types = table.columns.map((column) => dataTypeOf(column, true));
   const blanks = table.columns.map(({ type }, i) =>
     !hasFlag(type, Flag.notNull) ? null : types[i]!.kind === "double" ? 0 : 0n,

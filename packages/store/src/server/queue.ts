@@ -1,5 +1,5 @@
 import type { Disk } from "../storage/disk.ts";
-import { Store } from "../store.ts";
+import { Store, type StoreSettings } from "../store.ts";
 
 /** How long the store must be idle before it starts the merges that it put off. */
 const IDLE_MS = 1000;
@@ -7,16 +7,16 @@ const IDLE_MS = 1000;
 /** Gives the store to one piece of work at a time, so none sees a block freed under it or another half done. */
 export class StoreQueue {
   readonly #disk: Disk;
-  readonly #maxRegionBytes: number;
+  readonly #settings: StoreSettings;
   readonly #idle = setTimeout(() => this.#tidy(), IDLE_MS).unref();
   #store: Store | undefined;
   #last: Promise<unknown> = Promise.resolve();
   #isClosed = false;
 
-  constructor(disk: Disk, maxRegionBytes: number) {
+  constructor(disk: Disk, settings: StoreSettings) {
     this.#disk = disk;
-    this.#maxRegionBytes = maxRegionBytes;
-    this.#store = new Store(disk, maxRegionBytes);
+    this.#settings = settings;
+    this.#store = new Store(disk, settings);
   }
 
   run<T>(work: (store: Store) => T | Promise<T>): Promise<T> {
@@ -24,7 +24,7 @@ export class StoreQueue {
       if (this.#isClosed) throw new Error("The store is closed.");
       const failures = this.#disk.failures;
       try {
-        return await work((this.#store ??= new Store(this.#disk, this.#maxRegionBytes)));
+        return await work((this.#store ??= new Store(this.#disk, this.#settings)));
       } finally {
         if (this.#disk.failures > failures) this.#store = undefined;
         this.#idle.refresh();

@@ -4,6 +4,7 @@ import { pdpb, tikvpb, tindra } from "@tindra/tikv/proto";
 import { claimFolder, syncFolder } from "../folder/format.ts";
 import { takeOwnership } from "../folder/ownership.ts";
 import { Disk } from "../storage/disk.ts";
+import type { StoreSettings } from "../store.ts";
 import { pdService } from "./pd.ts";
 import { StoreQueue } from "./queue.ts";
 import { schemaService } from "./schema.ts";
@@ -13,9 +14,8 @@ export type ServerOptions = Readonly<{
   dataDir: string;
   /** The path of a unix socket. Without one, the store listens on a free port of the loopback. */
   socket?: string;
-  /** A region past this size is halved. */
-  maxRegionBytes?: number;
-}>;
+}> &
+  Partial<StoreSettings>;
 
 export type RunningServer = Readonly<{ address: string; close(): Promise<void> }>;
 
@@ -32,6 +32,7 @@ export async function serve({
   dataDir,
   socket,
   maxRegionBytes = MAX_REGION_BYTES,
+  newCollations = true,
 }: ServerOptions): Promise<RunningServer> {
   const cleanups: (() => void | Promise<void>)[] = [];
   const close = async (): Promise<void> => {
@@ -43,7 +44,7 @@ export async function serve({
     const disk = new Disk(dataDir);
     cleanups.push(() => disk.close());
     syncFolder(dataDir);
-    const queue = new StoreQueue(disk, maxRegionBytes);
+    const queue = new StoreQueue(disk, { maxRegionBytes, newCollations });
     cleanups.push(() => queue.close());
 
     const server = new Server(GRPC_OPTIONS);

@@ -54,6 +54,12 @@ export class Statistics {
     changes.commit(this.#regions, timestamp);
   }
 
+  analyze(table: TableInfo): void {
+    const [changes, timestamp] = [new Changes(), this.#clock.next()];
+    this.#putCounts(changes, table, this.#refresh(changes, table, this.#counts(table), timestamp), timestamp);
+    changes.commit(this.#regions, timestamp);
+  }
+
   #countsKey({ id }: TableInfo): Buffer {
     return recordKey(this.#catalog.systemTable("stats_meta").id, BigInt(id));
   }

@@ -22,6 +22,7 @@ const EMBEDDED_TIMEOUT_MS = 600_000;
 
 export async function changeSchema(statement: Statement, given: SchemaChange): Promise<void> {
   const change = withDefaultsInUtc(given, settingValue(statement.settings, TIME_ZONE));
+  if (change.kind === "analyze-table" && change.columns.length === 0) return;
   const dropped = await tablesDroppedBy(change, statement);
   if (change.kind === "drop-database" && !change.cascade && dropped.length > 0) {
     const advice = "Drop its tables first, or add CASCADE to drop them with it.";
@@ -51,7 +52,10 @@ async function sendToTidb({ settings, signal }: Statement, change: SchemaChange)
   if (!host) {
     const others = [TIDB_PORT, TIDB_USER, TIDB_PASSWORD].map(({ key }) => key).join(", ");
     const advice = `Set ${TIDB_ADDRESS.key} to its host, and if need be ${others}.`;
-    throw new TindraError("SQL_ENDPOINT_NOT_CONFIGURED", `On a cluster, CREATE and DROP go through TiDB. ${advice}`);
+    throw new TindraError(
+      "SQL_ENDPOINT_NOT_CONFIGURED",
+      `On a cluster, CREATE, DROP, ALTER and ANALYZE go through TiDB. ${advice}`,
+    );
   }
   const port = settingValue(settings, TIDB_PORT);
   const [user, password] = [settingValue(settings, TIDB_USER), settingValue(settings, TIDB_PASSWORD)];

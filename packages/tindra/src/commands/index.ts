@@ -1,3 +1,4 @@
+import { unsupported } from "@tindra/core";
 import type { Result } from "../results/result.ts";
 import type { Change, Inquiry } from "../session/kinds.ts";
 import type { Scope } from "../session/scope.ts";
@@ -14,7 +15,11 @@ export async function runChange(command: Change, scope: Scope): Promise<Outcome>
     case "create-database":
     case "drop-database":
     case "create-table":
+    case "set-tiflash-replica":
+    case "analyze-table":
       return changeSchema(command, scope);
+    case "create-source-table":
+      throw unsupported("CREATE TABLE with USING", undefined, command.span);
     case "drop-table":
       // As in Spark, a temporary view hides a table of its name, from DROP TABLE too.
       return viewNamed(command.name, scope) ? dropView(command, scope) : changeSchema(command, scope);

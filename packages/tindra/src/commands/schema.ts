@@ -5,11 +5,12 @@ import type { Scope } from "../session/scope.ts";
 import { findName, storedDatabaseName } from "./names.ts";
 import type { Outcome } from "./outcome.ts";
 
-type Ddl = Syntax.CreateDatabase | Syntax.DropDatabase | Syntax.CreateTable | Syntax.DropTable;
+type Ddl = Extract<Syntax.Command, { kind: SchemaChange["kind"] }>;
 
 export async function changeSchema(command: Ddl, scope: Scope): Promise<Outcome> {
   const { catalog, change } = toChange(command, scope);
   await checkNames(catalog, change, command.name.span, scope);
+  if (command.kind === "analyze-table") await checkColumns(command, scope);
   await (await scope.snapshot(catalog)).changeSchema(change);
   return {};
 }
@@ -18,11 +19,22 @@ export async function changeSchema(command: Ddl, scope: Scope): Promise<Outcome>
 async function checkNames(catalog: string, change: SchemaChange, span: Span, scope: Scope): Promise<void> {
   if (change.kind === "create-database" || ("ifExists" in change && change.ifExists)) return;
   const database = await storedDatabaseName({ catalog, database: change.database }, scope, span);
-  if (change.kind !== "drop-table") return;
+  if (change.kind === "drop-database" || change.kind === "create-table") return;
   const tables = (await (await scope.snapshot(catalog)).tableNames(database)) ?? [];
   if (findName(tables, change.table) !== undefined) return;
   const detail = `There is no table \`${change.table}\` in ${catalog}.${database}.${didYouMean(change.table, tables)}`;
   throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", detail, { span });
+}
+
+async function checkColumns({ name, columns }: Syntax.AnalyzeTable, scope: Scope): Promise<void> {
+  if (columns === "all") return;
+  const { catalog, database, table } = locateTable(name, scope);
+  const found = await (await scope.snapshot(catalog)).table(database, table);
+  const known = found?.fields.map((field) => field.name) ?? [];
+  const unknown = columns.find((column) => findName(known, column.name) === undefined);
+  if (!unknown) return;
+  const detail = `The table \`${table}\` has no column \`${unknown.name}\`.${didYouMean(unknown.name, known)}`;
+  throw new TindraError("COLUMN_NOT_FOUND", detail, unknown);
 }
 
 function toChange(command: Ddl, scope: Scope): Readonly<{ catalog: string; change: SchemaChange }> {
@@ -31,5 +43,7 @@ function toChange(command: Ddl, scope: Scope): Readonly<{ catalog: string; chang
     return { catalog, change: { ...command, database } };
   }
   const { catalog, database, table } = locateTable(command.name, scope);
-  return { catalog, change: { ...command, database, table } };
+  if (command.kind !== "analyze-table") return { catalog, change: { ...command, database, table } };
+  const columns = command.columns === "all" ? "all" : command.columns.map(({ name }) => name);
+  return { catalog, change: { ...command, database, table, columns } };
 }

@@ -1,4 +1,4 @@
-import type { Catalog, CatalogSnapshot, Expression, Settings, Table, Value } from "@tindra/core";
+import type { Catalog, CatalogSnapshot, Expression, Settings, Table, TableOptions, Value, View } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 
 export type Namespace = Readonly<{ catalog: string; database: string }>;
@@ -12,7 +12,7 @@ export type QueryView = Readonly<{
   namespace: Namespace;
 }>;
 
-export type TemporaryView = Readonly<{ kind: "table"; load: () => Promise<Table> }> | QueryView;
+export type TemporaryView = Readonly<{ kind: "table"; load: (options?: TableOptions) => Promise<Table | View> }> | QueryView;
 
 /** Computes expressions that read no column, and throws the first error. */
 export type Evaluate = (expressions: readonly Expression[]) => Value[];
@@ -27,4 +27,6 @@ export type PlanningContext = Readonly<{
   views: ReadonlyMap<string, TemporaryView>;
   settings: Settings;
   evaluate: Evaluate;
+  /** Tindra's own. */
+  version: string;
 }>;

@@ -23,8 +23,27 @@ export interface CatalogSnapshot {
   databases(): Promise<readonly string[]>;
   /** Undefined if there is no such database. */
   tableNames(database: string): Promise<readonly string[] | undefined>;
-  table(database: string, name: string): Promise<Table | undefined>;
+  table(database: string, name: string, options?: TableOptions): Promise<Table | View | undefined>;
   changeSchema(change: SchemaChange): Promise<void>;
   /** Called when the statement ends, however it ends. Never throws. */
   release(): Promise<void>;
 }
+
+export type TableOptions = Readonly<{
+  /** `PARTITION (p0, p1)`. */
+  partitions?: readonly string[];
+  /** `TIMESTAMP AS OF`, in microseconds since 1970. It chooses the schema as well as the rows. */
+  asOf?: bigint;
+}>;
+
+/** A query that a database keeps as text, in MySQL's dialect and with MySQL's meaning. */
+export interface View {
+  readonly name: readonly string[];
+  readonly text: string;
+  readonly columns: readonly string[];
+  /** What the text names, at the moment that the view itself was read at. Without a database, it is the view's own. */
+  open(database: string | undefined, name: string, partitions?: readonly string[]): Promise<Table | View | undefined>;
+}
+
+/** A column's type as MySQL declares it, which decides what stored text makes of its values. -1 is unspecified. */
+export type MysqlType = Readonly<{ name: string; length: number; scale: number; unsigned: boolean }>;

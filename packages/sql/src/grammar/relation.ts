@@ -1,6 +1,6 @@
 import { TindraError, unsupported } from "@tindra/core";
 import type { Cursor, Refusals } from "../cursor.ts";
-import type { Join, Relation } from "../tree/index.ts";
+import type { Join, Relation, TableName } from "../tree/index.ts";
 import { columnList, tableAlias } from "./alias.ts";
 import { expression } from "./expression.ts";
 import { query, seesBracketedQuery, values } from "./query.ts";
@@ -12,12 +12,10 @@ const REFUSED_SUFFIXES: Refusals = {
   "UNPIVOT (": "UNPIVOT",
   "UNPIVOT INCLUDE": "UNPIVOT",
   "UNPIVOT EXCLUDE": "UNPIVOT",
-  "PARTITION (": "Choosing partitions with PARTITION",
-  "TIMESTAMP AS OF": "TIMESTAMP AS OF",
+  "PARTITION (": "PARTITION anywhere but straight after a table's name",
+  "TIMESTAMP AS OF": "TIMESTAMP AS OF anywhere but between a table's name and its alias",
   "VERSION AS OF": "VERSION AS OF",
-  "FOR TIMESTAMP": "TIMESTAMP AS OF",
   "FOR VERSION": "VERSION AS OF",
-  "FOR SYSTEM_TIME": "SYSTEM_TIME AS OF",
   "FOR SYSTEM_VERSION": "SYSTEM_VERSION AS OF",
   "FOR UPDATE": "FOR UPDATE",
   "WITH (": "WITH (options) after a table",
@@ -92,7 +90,16 @@ function unaliasedRelation(cursor: Cursor): Relation {
   if (cursor.sees("VALUES")) return { kind: "derived", query: values(cursor), span: cursor.spanFrom(first) };
   if (first.key === "WHERE" || first.key === "SELECT") cursor.fail("a table");
   const name = cursor.name("a table");
-  if (!cursor.sees("(")) return { kind: "table", name, span: name.span };
+  if (!cursor.sees("(")) return { kind: "table", name, ...tableOptions(cursor), span: name.span };
   const args = cursor.bracketed(() => (cursor.sees(")") ? [] : cursor.list(expression)));
   return { kind: "table-function", name, args, span: cursor.spanFrom(first) };
+}
+
+function tableOptions(cursor: Cursor): Pick<TableName, "partitions" | "asOf"> {
+  const isNarrowed = cursor.sees("PARTITION", "(") && cursor.accept("PARTITION");
+  const partitions = isNarrowed ? cursor.bracketedList(() => cursor.identifier("the name of a partition")) : undefined;
+  const travels = ["TIMESTAMP", "SYSTEM_TIME"].some(
+    (word) => cursor.accept(word, "AS", "OF") || cursor.accept("FOR", word, "AS", "OF"),
+  );
+  return { ...(partitions && { partitions }), ...(travels && { asOf: expression(cursor) }) };
 }

@@ -39,7 +39,10 @@ export type With = Node<"with", { tables: readonly CommonTable[]; input: Query }
 
 export type Query = Select | Values | SetOperation | OrderBy | Limit | With;
 
-export type TableName = Node<"table", { name: Name; alias?: TableAlias }>;
+export type TableName = Node<
+  "table",
+  { name: Name; alias?: TableAlias; partitions?: readonly Identifier[]; asOf?: Expression }
+>;
 
 export type DerivedTable = Node<"derived", { query: Query; alias?: TableAlias }>;
 

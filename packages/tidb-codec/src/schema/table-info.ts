@@ -1,6 +1,9 @@
 /** The parts of TiDB's schema JSON that we use, as plain data that can cross threads. */
 import { binaryFieldType, type FieldType, Flag, hasFlag, Tp } from "./field-type.ts";
 import { Json } from "./json.ts";
+import { parsePartitioning, type Partitioning } from "./partitioning.ts";
+
+export type { Partition, Partitioning } from "./partitioning.ts";
 
 export type DatabaseInfo = Readonly<{
   id: number;
@@ -38,8 +41,15 @@ export type IndexInfo = Readonly<{
   unique: boolean;
   primary: boolean;
   parts: readonly IndexPart[];
-  /** Set when the index does not simply have one entry for each row. */
-  special?: "global" | "multi-valued" | "partial" | "columnar";
+  /** Its owner has told optimizers to leave it alone. It is still written, and still unique. */
+  invisible: boolean;
+  /**
+   * Set when the index does not simply have one entry for each row, beside the rows. A global one is under the table's
+   * own id, and may hold entries of partitions that are no longer the table's.
+   */
+  special?: "global" | "multi-valued" | "partial" | "columnar" | "unknown";
+  /** From version 1 on, a global index's key has the partition's id before the handle. */
+  globalVersion: number;
 }>;
 
 export type TableInfo = Readonly<{
@@ -52,8 +62,11 @@ export type TableInfo = Readonly<{
   /** What a record's key ends with: a hidden counter, an integer primary key, or any other clustered key. */
   handle: "row-id" | "integer" | "common";
   commonHandleVersion: number;
-  /** A partitioned table keeps its data under these ids. */
-  partitionIds?: readonly number[];
+  partitioning?: Partitioning;
+  /** The ids of the table, or of those of its partitions, that have a TiFlash replica ready. */
+  tiflashIds: readonly number[];
+  /** A view's SELECT, in MySQL's dialect. */
+  viewText?: string;
   maxShardRowIdBits: number;
   autoRandomBits: number;
   /** AUTO_INCREMENT comes from a service in TiDB, and not from the row id counter. */
@@ -68,6 +81,9 @@ export type TableInfo = Readonly<{
 
 export const PUBLIC_STATE = 5;
 export const SYSTEM_DATABASE = "mysql";
+
+/** BTREE, HASH and RTREE are all stored as ordered keys. */
+const LAST_TREE_INDEX = 3;
 
 export const ROW_ID_COLUMN: ColumnInfo = {
   id: -1,
@@ -88,9 +104,8 @@ export function parseDatabaseInfo(bytes: Uint8Array): DatabaseInfo {
 export function parseTableInfo(bytes: Uint8Array): TableInfo {
   const json = Json.parse(bytes);
   const columns = json.at("cols").items.map(parseColumn);
-  const indexes = json.at("index_info").items.map(parseIndex);
-  const partition = json.at("partition");
-  const partitionIds = partition.at("definitions").items.map((each) => each.at("id").number);
+  const indexes = json.at("index_info").items.map((index) => parseIndex(index, columns.length));
+  const partitioning = parsePartitioning(json.at("partition"));
   return {
     ...identity(json, "name"),
     kind: json.at("view").isPresent ? "view" : json.at("sequence").isPresent ? "sequence" : "table",
@@ -98,7 +113,9 @@ export function parseTableInfo(bytes: Uint8Array): TableInfo {
     indexes,
     handle: json.at("pk_is_handle").isTrue ? "integer" : json.at("is_common_handle").isTrue ? "common" : "row-id",
     commonHandleVersion: json.at("common_handle_version").number,
-    partitionIds: partition.at("enable").isTrue ? partitionIds : undefined,
+    partitioning,
+    tiflashIds: tiflashIds(json, partitioning),
+    viewText: json.at("view").at("view_select").text || undefined,
     maxShardRowIdBits: json.at("max_shard_row_id_bits").number,
     autoRandomBits: json.at("auto_random_bits").number,
     centralAutoIncrement: json.at("version").number >= 5 && json.at("auto_id_cache").number === 1,
@@ -114,6 +131,14 @@ export function parseTableInfo(bytes: Uint8Array): TableInfo {
 function identity(json: Json, nameField: string): Readonly<{ id: number; name: string; isPublic: boolean }> {
   const isPublic = json.at("state").number === PUBLIC_STATE;
   return { id: json.at("id").number, name: json.at(nameField).at("O").text, isPublic };
+}
+
+function tiflashIds(table: Json, partitioning: Partitioning | undefined): number[] {
+  const replica = table.at("tiflash_replica");
+  if (replica.at("Count").number === 0) return [];
+  if (!partitioning) return replica.at("Available").isTrue ? [table.at("id").number] : [];
+  const ready = new Set(replica.at("AvailablePartitionIDs").items.map(({ number }) => number));
+  return partitioning.partitions.map(({ id }) => id).filter((id) => ready.has(id));
 }
 
 function parseColumn(json: Json): ColumnInfo {
@@ -155,26 +180,32 @@ function parseFieldType(json: Json): FieldType {
   };
 }
 
-function parseIndex(json: Json): IndexInfo {
+function parseIndex(json: Json, columnCount: number): IndexInfo {
   const parsePart = (part: Json): IndexPart => {
     const length = part.at("length").number;
     return { offset: part.at("offset").number, prefixLength: length > 0 ? length : undefined };
   };
+  const parts = json.at("idx_cols").items.map(parsePart);
+  const isSound = parts.length > 0 && parts.every(({ offset }) => offset >= 0 && offset < columnCount);
   return {
     ...identity(json, "idx_name"),
     unique: json.at("is_unique").isTrue,
     primary: json.at("is_primary").isTrue,
-    parts: json.at("idx_cols").items.map(parsePart),
-    special: specialKind(json),
+    parts: isSound ? parts : [],
+    invisible: json.at("is_invisible").isTrue,
+    special: isSound ? specialKind(json) : "unknown",
+    globalVersion: json.at("global_index_version").number,
   };
 }
 
 function specialKind(index: Json): IndexInfo["special"] {
-  if (index.at("is_global").isTrue) return "global";
   if (index.at("mv_index").isTrue) return "multi-valued";
   if (index.at("condition_expr_string").text || index.at("partial_condition_expr_string").text) return "partial";
   const isColumnar = ["vector_index", "inverted_index", "full_text_index"].some((field) => index.at(field).isPresent);
-  return isColumnar ? "columnar" : undefined;
+  if (isColumnar) return "columnar";
+  const isKnown = index.at("index_type").number <= LAST_TREE_INDEX && index.at("global_index_version").number <= 1;
+  if (!isKnown) return "unknown";
+  return index.at("is_global").isTrue ? "global" : undefined;
 }
 
 function enforcedForeignKeys(table: Json): Json[] {
@@ -201,7 +232,7 @@ function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: re
   };
   return [
     ...Object.entries(features).flatMap(([name, isPresent]) => (isPresent ? [name] : [])),
-    ...indexes.flatMap(({ special }) => (special ? [`a ${special} index`] : [])),
+    ...indexes.flatMap(({ special }) => (special ? [special === "unknown" ? "an index of unknown kind" : `a ${special} index`] : [])),
   ];
 }
 

@@ -1,17 +1,18 @@
 import { type ColumnInfo, ROW_ID_COLUMN, type TableInfo, Tp, type TypedColumn } from "@tindra/tidb-codec";
 import { mapConcurrently } from "@tindra/tikv";
+import { memoized } from "./memoized.ts";
 
 const PARTITIONS_AT_ONCE = 16;
 
 /** The column of each of a table's fields. */
-export function visibleColumns(table: TableInfo): ColumnInfo[] {
+export const visibleColumns = memoized((table: TableInfo): readonly ColumnInfo[] => {
   const declared = table.columns.filter(({ isPublic, hidden }) => isPublic && !hidden);
   return table.handle === "row-id" ? [...declared, ROW_ID_COLUMN] : declared;
-}
+});
 
 /** The ids under which the table's rows are stored. */
 export function physicalIds(table: TableInfo): readonly number[] {
-  return table.partitionIds ?? [table.id];
+  return table.partitioning?.partitions.map(({ id }) => id) ?? [table.id];
 }
 
 /** The results for each of those ids, in order. */

@@ -39,7 +39,8 @@ export async function checkView(view: QueryView, context: PlanningContext): Prom
 
 async function environmentFor(syntax: object, context: PlanningContext): Promise<Environment> {
   const startedAt = BigInt(Date.now()) * 1000n;
-  return { context, startedAt, sources: await loadSources(syntax, context), views: new Map(), commonTables: new Map() };
+  const empty: Environment = { context, startedAt, sources: new Map(), views: new Map(), commonTables: new Map() };
+  return { ...empty, sources: await loadSources(syntax, empty) };
 }
 
 function resultOf(relation: Relation): Analyzed {

@@ -2,6 +2,9 @@
 import { type Span, type Table, TindraError } from "@tindra/core";
 import { type Syntax, tooComplex } from "@tindra/sql";
 import type { PlanningContext, QueryView } from "../context.ts";
+import type { Environment } from "./environment.ts";
+import { childNodes } from "./syntax.ts";
+import { resolveMoment } from "./time-travel.ts";
 import { findTable, folded, locateTable, quoted } from "./names.ts";
 
 const MAX_VIEW_DEPTH = 32;
@@ -15,7 +18,8 @@ type Place = Readonly<{
   enclosingViews: readonly string[];
 }>;
 
-export async function loadSources(root: object, context: PlanningContext): Promise<Sources> {
+export async function loadSources(root: object, environment: Environment): Promise<Sources> {
+  const { context } = environment;
   const wanted = new Map<Syntax.TableName, (() => Promise<Table>) | QueryView>();
   const expanded = new Set<QueryView>();
   const tables = new Map<string, Promise<Table>>();
@@ -23,8 +27,7 @@ export async function loadSources(root: object, context: PlanningContext): Promi
   const visit = (node: object, place: Place): void => {
     if (isNode(node, "table")) return visitName(node, place);
     if (isNode(node, "with")) return visitWith(node, place);
-    if ("literal" in node) return;
-    for (const child of Object.values(node) as unknown[]) if (isObject(child)) visit(child, place);
+    for (const child of childNodes(node)) visit(child, place);
   };
 
   const visitWith = ({ tables: defined, input }: Syntax.With, place: Place): void => {
@@ -42,9 +45,10 @@ export async function loadSources(root: object, context: PlanningContext): Promi
     if (bare !== undefined && place.commonTables.has(bare)) return;
     const view = bare === undefined ? undefined : context.views.get(bare);
     if (view?.kind === "query") return void wanted.set(node, expand(view, name.span, place));
-    const key = folded(JSON.stringify(view ? bare : locateTable(name, place.context)));
+    const options = { partitions: node.partitions?.map((each) => each.name), asOf: node.asOf && resolveMoment(node.asOf, environment) };
+    const key = folded(JSON.stringify([view ? bare : locateTable(name, place.context), options.partitions, String(options.asOf)]));
     wanted.set(node, () => {
-      if (!tables.has(key)) tables.set(key, findTable(name, place.context));
+      if (!tables.has(key)) tables.set(key, findTable(name, place.context, options) as Promise<Table>);
       return tables.get(key)!;
     });
   };
@@ -72,10 +76,6 @@ function checkViewPath(path: readonly string[], span: Span): void {
   if (path.indexOf(path.at(-1)!) === path.length - 1) return;
   const cycle = path.map((name) => quoted(name)).join(" -> ");
   throw new TindraError("RECURSIVE_VIEW", `A view cannot read itself: ${cycle}.`, { span });
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === "object" && value !== null;
 }
 
 type Visited = Syntax.TableName | Syntax.With;

@@ -1,5 +1,5 @@
 /** From the names of databases and tables to the things themselves. */
-import { type CatalogSnapshot, didYouMean, type Table, TindraError } from "@tindra/core";
+import { type CatalogSnapshot, didYouMean, type Table, type TableOptions, TindraError, type View } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import type { Namespace, PlanningContext } from "../context.ts";
 
@@ -42,12 +42,12 @@ export function locateTable({ parts, span }: Syntax.Name, context: Names): Table
 }
 
 /** A table of a catalog, or a temporary view over files. */
-export async function findTable(name: Syntax.Name, context: PlanningContext): Promise<Table> {
+export async function findTable(name: Syntax.Name, context: PlanningContext, options?: TableOptions): Promise<Table | View> {
   const view = name.parts.length === 1 ? context.views.get(folded(name.parts[0]!)) : undefined;
-  if (view?.kind === "table") return view.load();
+  if (view?.kind === "table") return view.load(options);
   const location = locateTable(name, context);
   const snapshot = await context.snapshot(location.catalog);
-  const table = await snapshot.table(location.database, location.table);
+  const table = await snapshot.table(location.database, location.table, options);
   if (table) return table;
   const views = name.parts.length === 1 ? [...context.views.keys()] : [];
   const detail = `The table or view ${quoted(...name.parts)} cannot be found${await whyMissing(location, snapshot, views)}`;

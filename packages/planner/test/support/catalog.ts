@@ -43,5 +43,6 @@ export function contextFor(tables, evaluate, settings = {}) {
     views: new Map(),
     settings,
     evaluate,
+    version: "0.0.0",
   };
 }

@@ -8,7 +8,12 @@ import { viewNamed } from "./views.ts";
 export async function describeTable({ name }: Syntax.DescribeTable, scope: Scope): Promise<Result> {
   const view = viewNamed(name, scope);
   if (view?.kind === "query") return describeColumns(await checkView(view, scope));
-  return describeColumns((await findTable(name, scope)).fields.filter(({ hidden }) => !hidden));
+  const table = await findTable(name, scope);
+  if ("fields" in table) return describeColumns(table.fields.filter(({ hidden }) => !hidden));
+  const { span } = name;
+  const items = [{ expression: { kind: "star", qualifier: [], except: [], span } }] as const;
+  const from = { kind: "table", name, span } as const;
+  return describeColumns(await describeQuery({ kind: "select", distinct: false, items, from, groupBy: [], span }, scope));
 }
 
 export async function describeQueryColumns({ query }: Syntax.DescribeQuery, scope: Scope): Promise<Result> {

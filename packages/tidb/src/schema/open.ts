@@ -1,0 +1,38 @@
+import { settingValue, type Table, unsupported, type View } from "@tindra/core";
+import { choosePartitions } from "../partitions/choose.ts";
+import type { Target } from "../statement.ts";
+import { tidbTable } from "../table.ts";
+import { SHOW_ROW_ID } from "./settings.ts";
+
+/** `qualifier` is the catalog and the database, under the names that the user knows them by. */
+export function openTable(qualifier: readonly string[], target: Target, partitions?: readonly string[]): Promise<Table | View> {
+  return open(qualifier, target, partitions, settingValue(target.statement.settings, SHOW_ROW_ID));
+}
+
+async function open(
+  qualifier: readonly string[],
+  whole: Target,
+  partitions: readonly string[] | undefined,
+  showsRowId: boolean,
+): Promise<Table | View> {
+  const { statement, stored, newCollations } = whole;
+  const { info } = stored;
+  const target = partitions ? { ...whole, partitions: choosePartitions(info, partitions) } : whole;
+  if (info.kind === "sequence") throw unsupported(`Reading the sequence \`${info.name}\``, "Ask TiDB for its values.");
+  if (info.kind === "view") return storedView(qualifier, target);
+  const statistics = await statement.statistics.of(info, statement.schema, newCollations);
+  return tidbTable([...qualifier, info.name], target, statistics, showsRowId);
+}
+
+function storedView(qualifier: readonly string[], target: Target): View {
+  const { info, database: home } = target.stored;
+  return {
+    name: [...qualifier, info.name],
+    text: info.viewText ?? "",
+    columns: info.columns.map(({ name }) => name),
+    open: async (database = home.info.name, name, partitions) => {
+      const stored = await target.statement.schema.table(database, name);
+      return stored && open([stored.database.info.name], { ...target, stored }, partitions, false);
+    },
+  };
+}

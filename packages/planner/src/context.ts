@@ -12,7 +12,8 @@ export type QueryView = Readonly<{
   namespace: Namespace;
 }>;
 
-export type TemporaryView = Readonly<{ kind: "table"; load: (options?: TableOptions) => Promise<Table | View> }> | QueryView;
+export type TemporaryView =
+  Readonly<{ kind: "table"; load: (options?: TableOptions) => Promise<Table | View> }> | QueryView;
 
 /** Computes expressions that read no column, and throws the first error. */
 export type Evaluate = (expressions: readonly Expression[]) => Value[];

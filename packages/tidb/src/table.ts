@@ -8,7 +8,7 @@ import type { Target } from "./statement.ts";
 import { planDelete } from "./write/delete.ts";
 import { planInsert } from "./write/insert.ts";
 
-export function tidbTable(catalog: string, target: Target, statistics: StoredStatistics): Table {
+export function tidbTable(catalog: string, target: Target, statistics: StoredStatistics, _showsRowId = false): Table {
   const { info, database } = target.stored;
   const columns = visibleColumns(info);
   return {

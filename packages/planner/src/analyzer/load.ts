@@ -45,8 +45,13 @@ export async function loadSources(root: object, environment: Environment): Promi
     if (bare !== undefined && place.commonTables.has(bare)) return;
     const view = bare === undefined ? undefined : context.views.get(bare);
     if (view?.kind === "query") return void wanted.set(node, expand(view, name.span, place));
-    const options = { partitions: node.partitions?.map((each) => each.name), asOf: node.asOf && resolveMoment(node.asOf, environment) };
-    const key = folded(JSON.stringify([view ? bare : locateTable(name, place.context), options.partitions, String(options.asOf)]));
+    const options = {
+      partitions: node.partitions?.map((each) => each.name),
+      asOf: node.asOf && resolveMoment(node.asOf, environment),
+    };
+    const key = folded(
+      JSON.stringify([view ? bare : locateTable(name, place.context), options.partitions, String(options.asOf)]),
+    );
     wanted.set(node, () => {
       if (!tables.has(key)) tables.set(key, findTable(name, place.context, options) as Promise<Table>);
       return tables.get(key)!;

@@ -42,7 +42,11 @@ export function locateTable({ parts, span }: Syntax.Name, context: Names): Table
 }
 
 /** A table of a catalog, or a temporary view over files. */
-export async function findTable(name: Syntax.Name, context: PlanningContext, options?: TableOptions): Promise<Table | View> {
+export async function findTable(
+  name: Syntax.Name,
+  context: PlanningContext,
+  options?: TableOptions,
+): Promise<Table | View> {
   const view = name.parts.length === 1 ? context.views.get(folded(name.parts[0]!)) : undefined;
   if (view?.kind === "table") return view.load(options);
   const location = locateTable(name, context);

@@ -12,7 +12,10 @@ const now: SessionFunction = ({ startedAt }) => literal(startedAt, TIMESTAMP);
 const today: SessionFunction = (environment) => coerce(now(environment), DATE);
 const version: SessionFunction = ({ context }) => {
   const zone = context.settings[TIME_ZONE.key] ?? TIME_ZONE.default;
-  return literal(`Release Version: ${context.version}\nEngine: Tindra\nSupported Spark Version: 4\nTimeZone: ${zone}`, STRING);
+  return literal(
+    `Release Version: ${context.version}\nEngine: Tindra\nSupported Spark Version: 4\nTimeZone: ${zone}`,
+    STRING,
+  );
 };
 
 export const SESSION_FUNCTIONS: ReadonlyMap<string, SessionFunction> = new Map(

@@ -12,7 +12,9 @@ export function resolveMoment(node: Syntax.Expression, environment: Environment)
   const { span } = node;
   const moment = hasSubquery(node) ? undefined : resolve(node, plainClause("TIMESTAMP AS OF", [], environment));
   if (!moment || !isConstant(moment)) {
-    throw new TindraError("INVALID_TIME_TRAVEL_TIMESTAMP_EXPR.UNEVALUABLE", "TIMESTAMP AS OF takes a constant.", { span });
+    throw new TindraError("INVALID_TIME_TRAVEL_TIMESTAMP_EXPR.UNEVALUABLE", "TIMESTAMP AS OF takes a constant.", {
+      span,
+    });
   }
   const [value] = valuesOf([castExpression(moment, TIMESTAMP, { onFailure: "null", span })], environment);
   if (typeof value === "bigint") return value;

@@ -232,7 +232,9 @@ function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: re
   };
   return [
     ...Object.entries(features).flatMap(([name, isPresent]) => (isPresent ? [name] : [])),
-    ...indexes.flatMap(({ special }) => (special ? [special === "unknown" ? "an index of unknown kind" : `a ${special} index`] : [])),
+    ...indexes.flatMap(({ special }) =>
+      special ? [special === "unknown" ? "an index of unknown kind" : `a ${special} index`] : [],
+    ),
   ];
 }
 

@@ -11,8 +11,14 @@ export function choosePartitions(table: TableInfo, names: readonly string[]): Pa
   const known = new Set(partitions.map(({ name }) => name.toLowerCase()));
   const unknown = names.find((name) => !known.has(name.toLowerCase()));
   if (unknown !== undefined) {
-    const advice = didYouMean(unknown, partitions.map(({ name }) => name));
-    throw new TindraError("PARTITIONS_NOT_FOUND", `The table \`${table.name}\` has no partition \`${unknown}\`.${advice}`);
+    const advice = didYouMean(
+      unknown,
+      partitions.map(({ name }) => name),
+    );
+    throw new TindraError(
+      "PARTITIONS_NOT_FOUND",
+      `The table \`${table.name}\` has no partition \`${unknown}\`.${advice}`,
+    );
   }
   const wanted = new Set(names.map((name) => name.toLowerCase()));
   return partitions.filter(({ name }) => wanted.has(name.toLowerCase()));

@@ -5,7 +5,11 @@ import { tidbTable } from "../table.ts";
 import { SHOW_ROW_ID } from "./settings.ts";
 
 /** `qualifier` is the catalog and the database, under the names that the user knows them by. */
-export function openTable(qualifier: readonly string[], target: Target, partitions?: readonly string[]): Promise<Table | View> {
+export function openTable(
+  qualifier: readonly string[],
+  target: Target,
+  partitions?: readonly string[],
+): Promise<Table | View> {
   return open(qualifier, target, partitions, settingValue(target.statement.settings, SHOW_ROW_ID));
 }
 
@@ -21,7 +25,7 @@ async function open(
   if (info.kind === "sequence") throw unsupported(`Reading the sequence \`${info.name}\``, "Ask TiDB for its values.");
   if (info.kind === "view") return storedView(qualifier, target);
   const statistics = await statement.statistics.of(info, statement.schema, newCollations);
-  return tidbTable([...qualifier, info.name], target, statistics, showsRowId);
+  return { ...tidbTable(qualifier[0]!, target, statistics, showsRowId), name: [...qualifier, info.name] };
 }
 
 function storedView(qualifier: readonly string[], target: Target): View {

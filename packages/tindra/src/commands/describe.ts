@@ -13,7 +13,9 @@ export async function describeTable({ name }: Syntax.DescribeTable, scope: Scope
   const { span } = name;
   const items = [{ expression: { kind: "star", qualifier: [], except: [], span } }] as const;
   const from = { kind: "table", name, span } as const;
-  return describeColumns(await describeQuery({ kind: "select", distinct: false, items, from, groupBy: [], span }, scope));
+  return describeColumns(
+    await describeQuery({ kind: "select", distinct: false, items, from, groupBy: [], span }, scope),
+  );
 }
 
 export async function describeQueryColumns({ query }: Syntax.DescribeQuery, scope: Scope): Promise<Result> {

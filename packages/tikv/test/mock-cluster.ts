@@ -24,7 +24,13 @@ export async function mockNode(handlers = {}) {
       calls.push({ name, request });
       new Promise((resolve) => resolve(all[name]?.(request) ?? {})).then((reply) => answer(null, reply), answer);
     };
-    server.register(method.path, serve, method.responseSerialize, method.requestDeserialize, "unary");
+    const serveEach = (stream) =>
+      stream.on("data", (request) =>
+        serve({ request }, (error, reply) => (error ? stream.emit("error", error) : stream.write(reply))),
+      );
+    const [handler, kind] = method.requestStream ? [serveEach, "bidi"] : [serve, "unary"];
+    if (name !== "BatchCommands")
+      server.register(method.path, handler, method.responseSerialize, method.requestDeserialize, kind);
   }
   const port = await new Promise((resolve) =>
     server.bindAsync("127.0.0.1:0", ServerCredentials.createInsecure(), (_, bound) => resolve(bound)),

@@ -3,6 +3,7 @@ import type { Expression } from "../plan/expression.ts";
 import type { Aggregate, LogicalPlan, Named, Scan, SortOrder } from "../plan/logical.ts";
 import type { DataType } from "../types.ts";
 import type { Present } from "../values/value.ts";
+import type { MysqlType } from "./catalog.ts";
 
 export type Field = Readonly<{
   name: string;
@@ -11,6 +12,11 @@ export type Field = Readonly<{
   nullable: boolean;
   /** Out of reach of SQL, as a row id is. DELETE reads it to find the row again. */
   hidden?: boolean;
+  /** Shown, but INSERT gives it no value, as with a row id. */
+  readOnly?: boolean;
+  /** MySQL text over the other fields. The table stores no value for it: the engine computes one. */
+  generated?: string;
+  mysqlType?: MysqlType;
   comment?: string;
 }>;
 

@@ -30,7 +30,9 @@ export type Input = Readonly<{ fragment: Fragment; reduced: boolean }>;
 export function scanUnder(plan: LogicalPlan): FilteredScan | undefined {
   if (plan.kind === "scan") return { scan: plan, filters: [] };
   if (plan.kind !== "filter" || plan.input.kind !== "scan") return undefined;
-  return { scan: plan.input, filters: conjunctsOf(plan.condition) };
+  // Those that cannot fail go first, so that an error does not depend on which of them the table takes.
+  const filters = conjunctsOf(plan.condition).toSorted((a, b) => Number(canFail(a)) - Number(canFail(b)));
+  return { scan: plan.input, filters };
 }
 
 /** Lowers the input of an operator that reads the columns `needed`, and that a connector could do in part. */

@@ -43,6 +43,10 @@ export class StatisticsCache {
     return (entry && Math.max(0, (entry.stored.rows ?? 0) + entry.ownRows)) || undefined;
   }
 
+  forget(table: TableInfo): void {
+    this.#entries.delete(table.id);
+  }
+
   /** `rows` is negative for a delete. */
   noteWrite(table: TableInfo, rows: number): void {
     const entry = this.#entries.get(table.id);

@@ -30,6 +30,11 @@ export class Scan {
     this.#merger.close();
   }
 
+  /** Goes on with a part of the first range that lies ahead, which is far cheaper than another scan. */
+  skipTo(part: HexRange): void {
+    this.#merger.skipTo(part);
+  }
+
   /** Adds to `found` until it has that many entries, or about that many bytes. False once the range is finished. */
   fill(found: Entries, maxCount: number, maxBytes = Infinity): boolean {
     for (let top = this.#merger.top; top; top = this.#merger.top) {

@@ -3,7 +3,7 @@ import { open, type RootDatabase } from "lmdb";
 import { seal, unseal } from "./checksum.ts";
 
 /** An lmdb key is one of these bytes, then ids of eight big-endian bytes each. */
-export const Shelf = { state: 1, region: 2, run: 3, block: 4, loose: 5, outcome: 6 } as const;
+export const Shelf = { state: 1, region: 2, run: 3, block: 4, loose: 5, outcome: 6, pack: 7, column: 8 } as const;
 type Shelf = (typeof Shelf)[keyof typeof Shelf];
 
 export type Address = readonly [Shelf, ...ids: (number | bigint)[]];

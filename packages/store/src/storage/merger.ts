@@ -1,7 +1,9 @@
 import type { BlockStore } from "./block-store.ts";
 import { Cursor } from "./cursor.ts";
-import { gallop, type Packed, packedKey } from "./packed.ts";
+import { gallop, Packed } from "./packed.ts";
 import { bytesOfHex, type HexRange, NO_END, overlaps, type Run } from "./run.ts";
+
+const [START, END] = [0, 1];
 
 /** Whether an entry of one cursor's block comes before the entry that another is at: by key, then newest first. */
 function comesBefore(cursor: Cursor, index: number, other: Cursor): boolean {
@@ -16,14 +18,14 @@ function comesBefore(cursor: Cursor, index: number, other: Cursor): boolean {
 export class Merger {
   /** A heap, with the cursor that is furthest behind on top. */
   readonly #heap: Cursor[] = [];
-  readonly #end: Packed | undefined;
+  /** Where the range starts and, if it does, where it ends. */
+  readonly #bounds = new Packed();
 
   constructor(store: BlockStore, runs: readonly Run[], range: HexRange) {
-    const start = packedKey(bytesOfHex(range.start));
-    this.#end = range.end === NO_END ? undefined : packedKey(bytesOfHex(range.end));
+    this.#setBounds(range);
     for (const run of runs.filter((each) => overlaps(each, range))) {
       const cursor = new Cursor(store, run);
-      cursor.seek(start, 0);
+      cursor.seek(this.#bounds, START);
       this.#heap.push(cursor);
     }
     for (let place = this.#heap.length - 1; place >= 0; place--) this.#sink(place);
@@ -50,8 +52,27 @@ export class Merger {
 
   /** Moves the top cursor to an index within its span, or to the span's end. */
   advance(index: number): void {
+    this.#afterMove(this.#heap[0]!.moveTo(index));
+  }
+
+  /** Goes on with a part of the first range that lies ahead. A block that both parts have is not read again. */
+  skipTo(part: HexRange): void {
+    this.#setBounds(part);
+    const isBehind = ({ block, index }: Cursor): boolean => block.keys.compare(index, this.#bounds, START) < 0;
+    for (let top = this.#heap[0]; top && isBehind(top); top = this.#heap[0]) {
+      this.#afterMove(top.seek(this.#bounds, START));
+    }
+  }
+
+  #setBounds({ start, end }: HexRange): void {
+    this.#bounds.count = 0;
+    this.#bounds.push(bytesOfHex(start));
+    if (end !== NO_END) this.#bounds.push(bytesOfHex(end));
+  }
+
+  #afterMove(hasMore: boolean): void {
     const top = this.#heap[0]!;
-    if (!top.moveTo(index)) {
+    if (!hasMore) {
       top.close();
       const last = this.#heap.pop()!;
       if (last === top) return;
@@ -61,7 +82,7 @@ export class Merger {
   }
 
   #isInRange({ block }: Cursor, index: number): boolean {
-    return !this.#end || block.keys.compare(index, this.#end, 0) < 0;
+    return this.#bounds.count === END || block.keys.compare(index, this.#bounds, END) < 0;
   }
 
   #earlierChild(place: number): number {

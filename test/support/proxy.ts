@@ -2,12 +2,12 @@
 import { once } from "node:events";
 import { connect, createServer, type IncomingHttpHeaders, type ServerHttp2Stream } from "node:http2";
 import { type AddressInfo, createConnection, type Socket } from "node:net";
-import { pdpb, tikvpb } from "@tindra/tikv/proto";
+import { pdpb, tikvpb, tindra } from "@tindra/tikv/proto";
 
 /** `request` and `replies` are decoded messages. A request within BatchCommands is recorded as if sent alone. */
 export type Call = { method: string; engine: "pd" | "tikv" | "tiflash"; address: string; request; replies };
 
-const METHODS = { ...pdpb.PD, ...tikvpb.Tikv };
+const METHODS = { ...pdpb.PD, ...tikvpb.Tikv, ...tindra.Schema };
 const BATCHED = { get: "KvGet", batchGet: "KvBatchGet", coprocessor: "Coprocessor" };
 const FRAME_HEADER_BYTES = 5;
 

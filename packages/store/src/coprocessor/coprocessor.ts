@@ -1,13 +1,16 @@
+/** Answers one request for one region with one page. */
 import { type Batch, toProblem } from "@tindra/core";
-import { ChunkEncoder, type TypedColumn } from "@tindra/tidb-codec";
-import { type coprocessor, type Init, tipb } from "@tindra/tikv/proto";
-import { Scan } from "../mvcc/scan.ts";
+import { type coprocessor, type Init, type kvrpcpb, tipb } from "@tindra/tikv/proto";
+import type { LockInfo } from "../mvcc/pending.ts";
 import type { Region } from "../storage/region.ts";
-import type { HexRange } from "../storage/run.ts";
+import { bytesOfHex, type HexKey, hullOf } from "../storage/run.ts";
 import type { Store } from "../store.ts";
+import { checkReplica, readColumns } from "./column-reader.ts";
 import { PageWriter } from "./page.ts";
-import { TableReader } from "./table-reader.ts";
-import { pickOutput, refusal } from "./types.ts";
+import { type Endpoint, type Plan, planOf } from "./plan.ts";
+import { type Progress, type Read, readRows } from "./row-reader.ts";
+import { scannedRanges } from "./scan.ts";
+import { refusal } from "./types.ts";
 
 type Response = Init<coprocessor.Response>;
 
@@ -19,71 +22,77 @@ const EVALUATION_ERROR = 1105;
 
 const page = new PageWriter();
 
-type Plan = Readonly<{
-  reader: TableReader;
-  output: readonly TypedColumn[];
-  run(scanned: Iterable<Batch>): AsyncIterable<Batch> | Iterable<Batch>;
-}>;
-
 /** Requests must come one at a time. */
-export async function runCoprocessor(store: Store, region: Region, request: coprocessor.Request): Promise<Response> {
-  const { isCacheEnabled, cacheIfMatchVersion, startTs, context } = request;
+export async function runCoprocessor(
+  store: Store,
+  region: Region,
+  request: coprocessor.Request,
+  endpoint: Endpoint,
+): Promise<Response> {
+  const { isCacheEnabled, cacheIfMatchVersion, startTs: timestamp } = request;
   const cacheLastVersion = region.dataVersion;
   // A pending transaction may yet commit within this snapshot, or change what the same version stands for.
-  const isSettled = isCacheEnabled && !store.transactions.mayHaveLocks(region);
-  if (isSettled && cacheIfMatchVersion === cacheLastVersion) return { isCacheHit: true, cacheLastVersion };
-
-  const plan = await translatePlan(request);
-  for (const range of plan.reader.ranges) {
-    const locked = store.transactions.blockingLock(range, startTs, context);
-    if (locked) return { locked };
+  const isSettled = !store.transactions.mayHaveLocks(region);
+  if (isCacheEnabled && isSettled && cacheIfMatchVersion === cacheLastVersion) {
+    return { isCacheHit: true, cacheLastVersion };
   }
-  const response = await runPage(plan, request, (range) => new Scan(store.regions.blocks, region, range, startTs));
+
+  if (request.tp !== DAG_REQUEST) throw refusal(`it is a request of kind ${request.tp}`);
+  if (request.ranges.length === 0) throw refusal("it has no ranges");
+  const plan = await planOf(request.data, endpoint);
+  const read = { store, region, scan: plan.scan, ranges: scannedRanges(plan.scan, request.ranges), timestamp };
+  if (endpoint === "tiflash") checkReplica(read);
+  const locked = isSettled ? undefined : firstLock(read, request.context);
+  if (locked) return { locked };
+
+  const scanned = endpoint === "tiflash" ? readColumns(read) : readRows(read);
+  const { data, stoppedAt } = await runPage(plan, scanned, Number(request.pagingSize));
+  const hasMore = stoppedAt !== undefined && stoppedAt < hullOf(read.ranges).end;
+  const response = {
+    data,
+    range: hasMore ? { start: request.ranges[0]!.start, end: bytesOfHex(stoppedAt) } : undefined,
+  };
   if (!isCacheEnabled) return response;
   return {
     ...response,
     cacheLastVersion,
-    canBeCached: isSettled && region.runs.every(({ newest }) => newest <= startTs),
+    canBeCached: isSettled && region.runs.every(({ newest }) => newest <= timestamp),
   };
 }
 
-async function translatePlan({ tp, data, ranges }: coprocessor.Request): Promise<Plan> {
-  if (tp !== DAG_REQUEST) throw refusal(`it is a request of kind ${tp}`);
-  const { executors, outputOffsets, encodeType, timeZoneOffset } = tipb.DAGRequest.decode(data);
-  const [first, ...rest] = executors;
-  if (first?.tp !== tipb.ExecType.TypeTableScan || !first.tblScan) throw refusal("it does not start with a table scan");
-  if (encodeType !== tipb.EncodeType.TypeChunk) throw refusal("it does not ask for chunks");
-  if (timeZoneOffset !== 0n) throw refusal("its time zone is not UTC");
-  const reader = new TableReader(first.tblScan, ranges);
-  if (rest.length === 0) {
-    const run = function* (scanned: Iterable<Batch>): Iterable<Batch> {
-      for (const { rows, columns } of scanned) yield { rows, columns: pickOutput(columns, outputOffsets) };
-    };
-    return { reader, output: pickOutput(reader.columns, outputOffsets), run };
+function firstLock({ store, ranges, timestamp }: Read, context: kvrpcpb.Context | undefined): LockInfo | undefined {
+  // One look is usually enough for thousands of ranges.
+  if (!store.transactions.blockingLock(hullOf(ranges), timestamp, context)) return undefined;
+  for (const range of ranges) {
+    const lock = store.transactions.blockingLock(range, timestamp, context);
+    if (lock) return lock;
   }
-  const [{ translateOperators }, { runInline }] = await Promise.all([
-    import("./operators.ts"),
-    import("@tindra/exec/inline"),
-  ]);
-  const { root, output } = translateOperators(reader.columns, rest, outputOffsets);
-  return { reader, output, run: (scanned) => runInline(root, scanned, {}) };
+  return undefined;
 }
 
 /** The page ends when the scan is stopped and the operators have finished with what they were given. */
-async function runPage(plan: Plan, request: coprocessor.Request, open: (range: HexRange) => Scan): Promise<Response> {
-  const { reader, output } = plan;
-  const [encoder, pageRows] = [new ChunkEncoder(output), Number(request.pagingSize)];
-  const isFull = (): boolean => pageRows > 0 && (page.rows >= pageRows || page.bytes >= PAGE_BYTES);
-  page.start();
-  try {
-    for await (const batch of plan.run(reader.read(open, isFull))) {
-      if (batch.rows > 0) page.add(encoder.encode(batch), batch.rows);
+async function runPage(
+  { run, encodeType, encoder }: Plan,
+  scanned: Iterable<Progress>,
+  pageRows: number,
+): Promise<Readonly<{ data: Buffer; stoppedAt?: HexKey }>> {
+  let stoppedAt: HexKey | undefined;
+  function* untilFull(): Generator<Batch> {
+    for (const { batch, reached } of scanned) {
+      yield batch;
+      if (pageRows === 0 || (page.rows < pageRows && page.bytes < PAGE_BYTES)) continue;
+      stoppedAt = reached;
+      return;
     }
+  }
+  page.start(encodeType);
+  try {
+    for await (const batch of run(untilFull())) if (batch.rows > 0) page.add(encoder.encode(batch), batch.rows);
   } catch (error) {
     const { code, detail } = toProblem(error);
     return { data: tipb.SelectResponse.encode({ error: { code: EVALUATION_ERROR, msg: `[${code}] ${detail}` } }) };
   } finally {
     encoder.release();
   }
-  return { data: page.finish(), range: reader.resumeAt && { start: request.ranges[0]!.start, end: reader.resumeAt } };
+  return { data: page.finish(), stoppedAt };
 }

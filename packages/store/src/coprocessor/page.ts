@@ -19,9 +19,9 @@ export class PageWriter {
     return this.#parts.bytes;
   }
 
-  start(): void {
+  start(encodeType: tipb.EncodeType): void {
     this.rows = this.#parts.count = 0;
-    this.#parts.push(tipb.SelectResponse.encode({ encodeType: tipb.EncodeType.TypeChunk }));
+    this.#parts.push(tipb.SelectResponse.encode({ encodeType }));
   }
 
   add(chunk: Uint8Array, rows: number): void {

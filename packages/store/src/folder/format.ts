@@ -5,14 +5,17 @@ import { dirname, join } from "node:path";
 import { TindraError } from "@tindra/core";
 
 /** Raise this with any change that an older release would misread. docs/embedded-store.md describes each format. */
-const FORMAT = 1;
+export const FORMAT = 2;
 const FORMAT_FILE = "FORMAT";
 
-/** Makes a missing or empty folder a store. Any other must be a store that we can read, or it is left untouched. */
-export function claimFolder(folder: string): void {
+/**
+ * Makes a missing or empty folder a store, and gives its format. Any other must be a store that we can read, or it is
+ * left untouched.
+ */
+export function claimFolder(folder: string): number {
   makeFolder(folder);
   const names = readdirSync(folder).filter((name) => !name.startsWith(".") && name !== "lost+found");
-  if (names.length === 0) return writeFormat(folder);
+  if (names.length === 0) writeFormat(folder);
   const file = join(folder, FORMAT_FILE);
   const format = existsSync(file) ? /^tindra store format (\d+)\s*$/.exec(readFileSync(file, "utf8"))?.[1] : undefined;
   if (format === undefined) {
@@ -23,6 +26,7 @@ export function claimFolder(folder: string): void {
     const detail = `The store in ${folder} has format ${format}, and this release reads up to ${FORMAT}. Upgrade Tindra.`;
     throw new TindraError("STORE_UNKNOWN_FORMAT", detail);
   }
+  return Number(format);
 }
 
 /** Node's own recursive `mkdir` never returns where a folder exists but can have no children, as in /proc. */
@@ -36,8 +40,8 @@ function makeFolder(folder: string): void {
   }
 }
 
-/** Under a hidden name first, so that a crash leaves either an empty folder or a whole file. */
-function writeFormat(folder: string): void {
+/** Under a hidden name first, so that a crash leaves either the folder as it was or a whole file. */
+export function writeFormat(folder: string): void {
   const draft = join(folder, `.${randomUUID()}`);
   const file = openSync(draft, "w");
   writeSync(file, `tindra store format ${FORMAT}\n`);

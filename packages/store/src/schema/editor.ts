@@ -8,6 +8,7 @@ import type { Statistics } from "../statistics/statistics.ts";
 import type { Disk } from "../storage/disk.ts";
 import type { Regions } from "../storage/regions.ts";
 import { hexOf, hexRange } from "../storage/run.ts";
+import type { Replicas } from "../tiflash/replicas.ts";
 import type { Catalog, Database } from "./catalog.ts";
 import { collationOf, invalid } from "./column-type.ts";
 import { databaseJson, tableJson, withReplicas } from "./json.ts";
@@ -36,7 +37,14 @@ type Edit = Readonly<{ changes: Changes; timestamp: bigint; newId(): number }>;
 /** Makes a change that has been checked, and gives the ids of its database and its table. */
 type Step = (edit: Edit) => readonly [databaseId: number, tableId?: number];
 
-type Parts = Readonly<{ disk: Disk; clock: Clock; regions: Regions; catalog: Catalog; statistics: Statistics }>;
+type Parts = Readonly<{
+  disk: Disk;
+  clock: Clock;
+  regions: Regions;
+  catalog: Catalog;
+  statistics: Statistics;
+  replicas: Replicas;
+}>;
 
 /** DDL. A change is checked in full before anything is written, and then takes effect in one write. */
 export class SchemaEditor {
@@ -61,6 +69,16 @@ export class SchemaEditor {
       });
       this.#apply("create-database", (edit) => [this.#addDatabase(edit, "test", DEFAULT_COLLATION).id]);
     });
+  }
+
+  /** Gives a store of an earlier format those that it lacks. */
+  addNewSystemTables(): void {
+    const database = this.#parts.catalog.database(SYSTEM_DATABASE)!;
+    for (const [name, definition] of Object.entries(SYSTEM_TABLES)) {
+      if (database.tables.has(name)) continue;
+      const layout = layOutTable(definition, DEFAULT_COLLATION);
+      this.#apply("create-table", (edit) => [database.id, this.#addTable(edit, database, name, layout).id]);
+    }
   }
 
   change(change: SchemaChange): void {
@@ -163,7 +181,7 @@ export class SchemaEditor {
   }
 
   #setReplica(database: Database, { table: name, count }: Of<"set-tiflash-replica">): Step {
-    const { regions, catalog } = this.#parts;
+    const { regions, catalog, replicas } = this.#parts;
     const table = findTable(database, name);
     if (count > 1)
       throw invalid(`The embedded store is one TiFlash server, so it cannot keep ${count} replicas. Ask for 1.`);
@@ -172,6 +190,7 @@ export class SchemaEditor {
       const json = Buffer.from(withReplicas(readValue(regions, key)!.toString(), count, timestamp));
       changes.put(key, json);
       catalog.addTable(database, parseTableInfo(json));
+      replicas.replicaChanged(table.id);
       return [database.id, table.id];
     };
   }

@@ -54,6 +54,14 @@ export const SYSTEM_TABLES = {
     columns("longblob", "lower_bound", { nullable: true }),
     columns("bigint", "ndv"),
   ),
+  // TiDB's has no key. The rank, which it lacks, keeps a table's rows together.
+  stats_top_n: table(
+    "table_id is_index hist_id rank",
+    ...histogramKey,
+    columns("longblob", "value", { nullable: true }),
+    columns("bigint unsigned", "count"),
+    columns("bigint", "rank"),
+  ),
 } as const;
 
 export type SystemTableName = keyof typeof SYSTEM_TABLES;

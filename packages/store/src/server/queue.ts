@@ -3,6 +3,8 @@ import { Store, type StoreSettings } from "../store.ts";
 
 /** How long the store must be idle before it starts the merges that it put off. */
 const IDLE_MS = 1000;
+/** TiFlash's columns follow a write this much later, so that a burst of writes costs one rebuilding. */
+const BUILD_DELAY_MS = 1000;
 
 /** Gives the store to one piece of work at a time, so none sees a block freed under it or another half done. */
 export class StoreQueue {
@@ -11,6 +13,7 @@ export class StoreQueue {
   readonly #idle = setTimeout(() => this.#tidy(), IDLE_MS).unref();
   #store: Store | undefined;
   #last: Promise<unknown> = Promise.resolve();
+  #nextBuild: NodeJS.Timeout | undefined;
   #isClosed = false;
 
   constructor(disk: Disk, settings: StoreSettings) {
@@ -28,6 +31,7 @@ export class StoreQueue {
       } finally {
         if (this.#disk.failures > failures) this.#store = undefined;
         this.#idle.refresh();
+        this.#scheduleBuild(BUILD_DELAY_MS);
       }
     });
     this.#last = result.catch(() => undefined);
@@ -35,13 +39,27 @@ export class StoreQueue {
   }
 
   async close(): Promise<void> {
-    const closing = this.run(({ clock }) => {
+    const closing = this.run((store) => {
       this.#isClosed = true;
-      clock.close();
+      while (store.hasColumnsToBuild) store.schema.replicas.step();
+      store.clock.close();
     });
-    // Nothing is lost if the clock's lease cannot be given back.
+    // Nothing is lost if columns cannot be built, or the clock's lease given back.
     await closing.catch(() => undefined);
     clearTimeout(this.#idle);
+    clearTimeout(this.#nextBuild);
+  }
+
+  /** Each step is followed by a rest of its own length, which leaves half of the time to requests. */
+  #scheduleBuild(delayMs: number): void {
+    if (this.#nextBuild || !this.#store?.hasColumnsToBuild) return;
+    const build = async (): Promise<void> => {
+      const startedAt = performance.now();
+      const goesOn = await this.run(({ schema }) => schema.replicas.step()).catch(() => false);
+      this.#nextBuild = undefined;
+      this.#scheduleBuild(goesOn ? performance.now() - startedAt : BUILD_DELAY_MS);
+    };
+    this.#nextBuild = setTimeout(() => void build(), delayMs).unref();
   }
 
   /** One merge, after which the timer starts again. A merge that fails leaves the data as it was. */

@@ -1,7 +1,7 @@
 import { Server, ServerCredentials } from "@grpc/grpc-js";
 import { TindraError, toProblem } from "@tindra/core";
 import { pdpb, tikvpb, tindra } from "@tindra/tikv/proto";
-import { claimFolder, syncFolder } from "../folder/format.ts";
+import { claimFolder, FORMAT, syncFolder, writeFormat } from "../folder/format.ts";
 import { takeOwnership } from "../folder/ownership.ts";
 import { Disk } from "../storage/disk.ts";
 import type { StoreSettings } from "../store.ts";
@@ -39,13 +39,17 @@ export async function serve({
     while (cleanups.length > 0) await cleanups.pop()!();
   };
   try {
-    claimFolder(dataDir);
+    const format = claimFolder(dataDir);
     cleanups.push(await takeOwnership(dataDir));
     const disk = new Disk(dataDir);
     cleanups.push(() => disk.close());
-    syncFolder(dataDir);
     const queue = new StoreQueue(disk, { maxRegionBytes, newCollations });
     cleanups.push(() => queue.close());
+    if (format < FORMAT) {
+      await queue.run(({ schema }) => schema.editor.addNewSystemTables());
+      writeFormat(dataDir);
+    }
+    syncFolder(dataDir);
 
     const server = new Server(GRPC_OPTIONS);
     cleanups.push(() => server.forceShutdown());

@@ -1,15 +1,15 @@
 import type { UntypedServiceImplementation } from "@grpc/grpc-js";
 import { toProblem } from "@tindra/core";
-import { type ByteList, type coprocessor, type Init, itemsOf, type kvrpcpb } from "@tindra/tikv/proto";
-import { runCoprocessor } from "../coprocessor/coprocessor.ts";
+import { type ByteList, type Init, itemsOf, type kvrpcpb } from "@tindra/tikv/proto";
 import { rangeOfKeys } from "../mvcc/pending.ts";
 import { type KeyError, sortedMutations } from "../mvcc/prewrite.ts";
 import { Entries, Kind } from "../storage/entries.ts";
 import type { Packed } from "../storage/packed.ts";
 import type { Region } from "../storage/region.ts";
-import { hexOf, hexRange, rangeOfKey } from "../storage/run.ts";
+import { hexOf, rangeOfKey } from "../storage/run.ts";
 import type { Store } from "../store.ts";
 import { assertWithin, describeRegion, RegionError, regionOfContext } from "./cluster.ts";
+import { coprocessorService } from "./coprocessor.ts";
 import type { StoreQueue } from "./queue.ts";
 import { batchGet, clipped, get, scan } from "./reads.ts";
 import { unary } from "./unary.ts";
@@ -50,7 +50,7 @@ export function tikvService(queue: StoreQueue): UntypedServiceImplementation {
     KvTxnHeartBeat: routed(heartBeat),
     KvCheckTxnStatus: routed(checkStatus),
     SplitRegion: routed(split, (error) => Promise.reject(error)),
-    Coprocessor: routed(coprocess, (error) => ({ otherError: toProblem(error).detail })),
+    ...coprocessorService(queue),
   };
 }
 
@@ -124,9 +124,4 @@ function split(
   const keys = keysWithin(region, request.splitKeys);
   for (let index = 0; index < keys.count; index++) regions.split(keys.hexAt(index));
   return { regions: regions.overlapping(region).map(describeRegion) };
-}
-
-function coprocess(store: Store, region: Region, request: coprocessor.Request): Promise<Init<coprocessor.Response>> {
-  for (const { start, end } of request.ranges) assertWithin(region, hexRange(start, end));
-  return runCoprocessor(store, region, request);
 }

@@ -21,7 +21,11 @@ export class Entries implements Pairs {
   }
 
   clear(): this {
-    this.keys.count = this.values.count = 0;
+    return this.truncate(0);
+  }
+
+  truncate(count: number): this {
+    this.keys.count = this.values.count = count;
     return this;
   }
 

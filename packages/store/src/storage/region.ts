@@ -1,5 +1,6 @@
 import type { BlockStore } from "./block-store.ts";
 import { type Disk, Shelf } from "./disk.ts";
+import { Packs } from "./packs.ts";
 import { type BlockRef, type HexKey, type HexRange, type Run, runBytes } from "./run.ts";
 
 /** As it is stored. `droppedAt` is the timestamp at which the region's table was dropped and its data freed. */
@@ -16,6 +17,7 @@ export class Region implements HexRange {
   readonly end: HexKey;
   readonly epoch: number;
   readonly droppedAt: bigint | undefined;
+  readonly packs: Packs;
   /** Changes whenever a read of the region could give something new. */
   dataVersion: bigint;
   readonly #disk: Disk;
@@ -30,6 +32,7 @@ export class Region implements HexRange {
     this.end = record.end;
     this.epoch = record.epoch;
     this.droppedAt = record.droppedAt === undefined ? undefined : BigInt(record.droppedAt);
+    this.packs = new Packs(disk, id);
     this.dataVersion = dataVersion;
   }
 

@@ -59,6 +59,7 @@ export class Regions {
   commit(runs: readonly Run[], commitTs: bigint): void {
     this.#disk.write(() => {
       for (const [region, own] of this.#divide(runs)) {
+        for (const run of own) region.packs.removeOutdatedBy(this.blocks, run);
         if (region.droppedAt !== undefined) own.forEach((run) => freeRun(this.blocks, run));
         else for (const run of chainRuns(own)) region.attach({ ...run, oldest: commitTs, newest: commitTs });
         region.dataVersion = ++this.#lastDataVersion;
@@ -112,6 +113,7 @@ export class Regions {
       ];
       this.#inOrder.splice(this.#indexAt(key), 1, ...halves);
       for (const run of runs) cutRun(this.blocks, run, key).forEach((part, side) => part && halves[side]!.attach(part));
+      whole.packs.divide(key, halves[0]!.packs, halves[1]!.packs);
       for (const half of halves) this.#changed.add(half);
     });
   }
@@ -127,6 +129,7 @@ export class Regions {
       for (const region of gone) {
         for (const run of region.runs) freeRun(this.blocks, run);
         region.detach(region.runs);
+        region.packs.clear();
         this.#forget(region);
       }
       const epoch = 1 + Math.max(...gone.map((region) => region.epoch));

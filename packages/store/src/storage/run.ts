@@ -29,13 +29,23 @@ export function rangeOfKey(key: HexKey): HexRange {
   return { start: key, end: `${key}00` };
 }
 
+/** The least range that holds some ascending ranges. */
+export function hullOf(ranges: readonly HexRange[]): HexRange {
+  return { start: ranges[0]!.start, end: ranges.at(-1)!.end };
+}
+
+/** What two ranges share, which may be a range that ends before it starts. */
+export function intersection(a: HexRange, b: HexRange): HexRange {
+  return { start: a.start > b.start ? a.start : b.start, end: a.end < b.end ? a.end : b.end };
+}
+
 export type BlockRef = Readonly<{ id: number; bytes: number; first: HexKey; last: HexKey }>;
 
 /** It has at least one block. The timestamps bound those of its entries, and are 0 until it is committed. */
 export type Run = Readonly<{ blocks: readonly BlockRef[]; oldest: bigint; newest: bigint }>;
 
 export const firstKey = ({ blocks }: Run): HexKey => blocks[0]!.first;
-const lastKey = ({ blocks }: Run): HexKey => blocks.at(-1)!.last;
+export const lastKey = ({ blocks }: Run): HexKey => blocks.at(-1)!.last;
 
 export function runBytes({ blocks }: Run): number {
   return blocks.reduce((sum, { bytes }) => sum + bytes, 0);

@@ -24,23 +24,28 @@ import { BatchSource } from "./sources/batch-source.ts";
 /** Runs a tree whose one leaf is a `receive` that gives `input`. The batches are lent, and at full width. */
 export async function* runInline(root: Operator, input: Iterable<Batch>, settings: Settings): AsyncGenerator<Batch> {
   const runtime = new Runtime(settings);
-  const needsPool = (): never => {
-    throw internalError("This operator runs only in a stage.");
-  };
-  const task: Task = {
-    runtime,
-    partition: 0,
-    batches: () => input,
-    sharedMatches: () => undefined,
-    claim: needsPool,
-    partitions: needsPool,
-    transform: needsPool,
-  };
+  const task = soleTask(runtime, () => input);
   try {
     yield* lentBatches(task, root);
   } finally {
     runtime.close();
   }
+}
+
+/** A task that shares its work with no other. */
+export function soleTask(runtime: Runtime, batches: Task["batches"]): Task {
+  const needsPool = (): never => {
+    throw internalError("This operator runs only in a stage.");
+  };
+  return {
+    runtime,
+    partition: 0,
+    batches,
+    sharedMatches: () => undefined,
+    claim: (_, count) => Array(count).keys(),
+    partitions: needsPool,
+    transform: needsPool,
+  };
 }
 
 /** Expressions that differ only in their literals: one pipeline computes them all, with the literals as its columns. */

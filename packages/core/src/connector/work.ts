@@ -19,10 +19,21 @@ interface MainThreadHalf {
 /** Both fields are cloned to every task of the stage, and each split is read by exactly one. */
 export type ReadJob = Readonly<{ spec: unknown; splits: readonly unknown[] }>;
 
-export interface Source extends MainThreadHalf {
+export interface SplitSource extends MainThreadHalf {
   /** Called once, before the stage that reads. */
   start(): Promise<ReadJob>;
 }
+
+/** So few rows that the main thread reads them itself. A plan that has no larger source needs no worker. */
+export interface SmallSource {
+  readonly description: Description;
+  /** A bound, not an estimate. */
+  readonly maxRows: number;
+  /** Called at most once. The batch is the caller's to keep: at full width, aligned, and with offsets from 0. */
+  read(): Promise<Batch>;
+}
+
+export type Source = SplitSource | SmallSource;
 
 export interface Transformer extends MainThreadHalf {
   /** Called once, before the stage that transforms. Gives the spec that is cloned to its tasks. */

@@ -1,4 +1,4 @@
-import type { ReadJob, Settings, Source, Transformer } from "@tindra/core";
+import type { Batch, ReadJob, Settings, SplitSource, Transformer } from "@tindra/core";
 import { inputsOf, type Operator, type Receive, type Stage } from "@tindra/planner/physical";
 import type { Parcel } from "../exchange/parcels.ts";
 import { keepsBuildRows } from "../operators/join/hash-join.ts";
@@ -16,19 +16,23 @@ export function receivesIn(root: Operator): Receive[] {
   return operatorsIn(root).filter((operator) => operator.kind === "receive");
 }
 
-export function connectorHalf(operator: Operator): Source | Transformer | undefined {
-  return operator.kind === "read" ? operator.source : operator.kind === "transform" ? operator.transformer : undefined;
+export function connectorHalf(operator: Operator): SplitSource | Transformer | undefined {
+  if (operator.kind === "read") return "start" in operator.source ? operator.source : undefined;
+  return operator.kind === "transform" ? operator.transformer : undefined;
 }
 
+/** What the main thread has ready for an operator: work for a connector's other half, or a small source's rows. */
+export type Started = ReadJob | Batch | undefined;
+
 /** Starts a `read` or a `transform` on the main thread. */
-export async function startConnector(operator: Operator): Promise<ReadJob | undefined> {
-  if (operator.kind === "read") return operator.source.start();
+export async function startConnector(operator: Operator): Promise<Started> {
+  if (operator.kind === "read") return "start" in operator.source ? operator.source.start() : operator.source.read();
   return operator.kind === "transform" ? { spec: await operator.transformer.start(), splits: [] } : undefined;
 }
 
 export type StageInputs = Readonly<{
   /** For each operator, in the order of `operatorsIn`. */
-  jobs: readonly (ReadJob | undefined)[];
+  jobs: readonly Started[];
   parcelsOf: (stage: number) => readonly Parcel[];
   threads: number;
   isLast: boolean;
@@ -42,12 +46,15 @@ export function stageWork(stage: Stage, { jobs, parcelsOf, threads, isLast, sett
     parcelsOf(sender).reduce((rows, parcel) => rows + parcel.rows, 0);
   const splits = operators.reduce((count, operator, index) => {
     if (operator.kind === "receive") return count + (operator.rows === "all" ? 0 : rowsOf(operator) / ROWS_PER_TASK);
-    return count + (operator.kind === "range" ? rangeSplits(operator) : (jobs[index]?.splits.length ?? 0));
+    if (operator.kind === "range") return count + rangeSplits(operator);
+    const job = jobs[index];
+    return count + (job && "splits" in job ? job.splits.length : 0);
   }, 0);
   const tasks = stage.parallel ? Math.max(1, Math.min(threads, Math.floor(splits))) : 1;
 
   const assign = (operator: Operator, index: number): Assignment => {
     const [half, job] = [connectorHalf(operator), jobs[index]];
+    if (job && "columns" in job) return { index, batch: job };
     if (half && job) return { index, work: { connector: half.connector, ...job } };
     if (operator.kind === "receive") return { index, parcels: parcelsOf(operator.stage) };
     if (operator.kind === "per-partition") {

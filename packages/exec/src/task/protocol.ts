@@ -1,6 +1,6 @@
 /** What the scheduler and a worker say to each other about one task. */
 import type { MessagePort } from "node:worker_threads";
-import type { Problem, Settings } from "@tindra/core";
+import type { Batch, Problem, Settings } from "@tindra/core";
 import type { Operator, Stage } from "@tindra/planner/physical";
 import type { Parcel } from "../exchange/parcels.ts";
 
@@ -10,6 +10,8 @@ export type Assignment = Readonly<{
   index: number;
   /** For `read` and `transform`. */
   work?: Readonly<{ connector: string; spec: unknown; splits: readonly unknown[] }>;
+  /** For the `read` of a small source. */
+  batch?: Batch;
   /** For `receive`. */
   parcels?: readonly Parcel[];
   /** For `per-partition`: the partitions that have rows. */

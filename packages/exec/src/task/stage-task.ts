@@ -34,7 +34,9 @@ export class StageTask implements Task {
   }
 
   batches(leaf: Read | Receive): AsyncIterable<Batch> | Iterable<Batch> {
-    return leaf.kind === "read" ? this.#read(leaf) : this.#receive(leaf);
+    if (leaf.kind === "receive") return this.#receive(leaf);
+    const { batch } = this.#assignment(leaf);
+    return batch ? this.#share(leaf, [batch]) : this.#read(leaf);
   }
 
   async *transform(operator: TransformRows, input: AsyncIterable<Batch>): AsyncIterable<Batch> {

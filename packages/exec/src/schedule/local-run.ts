@@ -6,7 +6,7 @@ import { packPrivately } from "../exchange/packed-batch.ts";
 import { soleTask } from "../inline.ts";
 import { drain } from "../operators/produce.ts";
 import { LOCAL_ROWS } from "../settings.ts";
-import { rangeRows } from "../sources/range.ts";
+import { rowCount } from "../sources/range.ts";
 import { operatorsIn } from "./stage-work.ts";
 
 export function isSmall({ stages }: PhysicalPlan, settings: Settings): boolean {
@@ -24,7 +24,7 @@ function mostRows(operator: Operator, stages: readonly number[]): number {
     case "values":
       return Math.max(1, operator.rows.length);
     case "range":
-      return Math.max(1, rangeRows(operator));
+      return Math.max(1, Number(rowCount(operator)));
     case "receive":
       return stages[operator.stage]!;
     case "transform":

@@ -7,7 +7,7 @@ import type { Producer, Task } from "../operators/task.ts";
 
 const SPLIT_ROWS = 1n << 17n;
 
-function rowCount({ start, end, step }: Range): bigint {
+export function rowCount({ start, end, step }: Range): bigint {
   const count = (end - start + step - (step > 0n ? 1n : -1n)) / step;
   return count > 0n ? count : 0n;
 }

@@ -14,13 +14,15 @@ export function columnIn(expression: Expression): Attribute | undefined {
   const [argument] = expression.args;
   const from = argument.type.kind === "bigint" ? { precision: BIGINT_DIGITS, scale: 0 } : argument.type;
   const to = expression.type;
-  const keepsValues = "scale" in from && to.scale >= from.scale && to.precision - to.scale >= from.precision - from.scale;
+  const keepsValues =
+    "scale" in from && to.scale >= from.scale && to.precision - to.scale >= from.precision - from.scale;
   return keepsValues ? columnIn(argument) : undefined;
 }
 
 /** Whether two values are equal just when their datums are. A double's are not, for its two zeros. */
 export function isKeyedByValue(column: ColumnInfo, type: DataType): boolean {
-  if (integerBits(column.type) || column.type.tp === Tp.decimal) return type.kind === "bigint" || type.kind === "decimal";
+  if (integerBits(column.type) || column.type.tp === Tp.decimal)
+    return type.kind === "bigint" || type.kind === "decimal";
   if (isStringType(column.type)) return type.kind !== "string" || canOrder(type.collation);
   return isTimeColumn(column);
 }
@@ -46,5 +48,7 @@ function storedNumber(digits: bigint, scale: number, { type }: ColumnInfo): bigi
   if (scaled % pow10(scale) !== 0n) return null;
   const stored = scaled / pow10(scale);
   if (isDecimal) return -pow10(type.flen) < stored && stored < pow10(type.flen) ? stored : null;
-  return (hasFlag(type, Flag.unsigned) ? BigInt.asUintN(64, stored) : BigInt.asIntN(64, stored)) === stored ? stored : null;
+  return (hasFlag(type, Flag.unsigned) ? BigInt.asUintN(64, stored) : BigInt.asIntN(64, stored)) === stored
+    ? stored
+    : null;
 }

@@ -21,8 +21,7 @@ type Lookup = Readonly<{ key: UniqueKey; exact: readonly Expression[]; locations
 /** Undefined unless the filters fix every column of a primary or unique key, to a few values. */
 export function answerPointGet(target: Target, { scan, filters, needed }: ScanOffer): ScanAnswer | undefined {
   if (filters.length === 0) return undefined;
-  const { stored, newCollations } = target;
-  const columns = visibleColumns(stored.info);
+  const columns = visibleColumns(target.stored.info);
   const scanned = scan.output.map((attribute, index) => ({ attribute, column: columns[scan.fields[index]!]! }));
   const partitions = prunePartitions(target, scanned, filters);
   const lookup = findLookup(target, scanned, filters, partitions);
@@ -37,7 +36,7 @@ export function answerPointGet(target: Target, { scan, filters, needed }: ScanOf
     locations,
     throughIndex: key.index !== undefined,
     physicalIds: partitions.map(({ id }) => id),
-    scope: { table: stored.info, newCollations, scanned: returned },
+    scanned: returned,
   };
   const source = {
     description: describe(target, lookup, partitions),
@@ -94,7 +93,11 @@ function locate(
   return locations.filter((location, index) => index === 0 || !location.key.equals(locations[index - 1]!.key));
 }
 
-function describe({ stored }: Target, { key, exact, locations }: Lookup, partitions: readonly PhysicalTable[]): Description {
+function describe(
+  { stored }: Target,
+  { key, exact, locations }: Lookup,
+  partitions: readonly PhysicalTable[],
+): Description {
   const { info, database } = stored;
   const details = [
     { label: "Index", items: key.index ? [key.index.name] : [] },

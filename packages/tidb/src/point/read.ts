@@ -1,7 +1,7 @@
 import { type Batch, BINARY, type BytesColumn, columnOf } from "@tindra/core";
 import { RecordDecoder } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
-import type { Scope } from "../pushdown/term.ts";
+import type { ScannedColumn } from "../pushdown/term.ts";
 import { noteZeroDates } from "../read/zero-dates.ts";
 import type { Target } from "../statement.ts";
 import { type Location, recordOfEntry } from "./entry.ts";
@@ -15,19 +15,21 @@ export type PointRead = Readonly<{
   throughIndex: boolean;
   /** A global index also has entries for other partitions, some of which have been dropped. */
   physicalIds: readonly number[];
-  /** Its `scanned` are the columns to give. */
-  scope: Scope;
+  scanned: readonly ScannedColumn[];
 }>;
 
-export async function readPoints(target: Target, { locations, throughIndex, physicalIds, scope }: PointRead): Promise<Batch> {
+export async function readPoints(
+  target: Target,
+  { locations, throughIndex, physicalIds, scanned }: PointRead,
+): Promise<Batch> {
   const { snapshot } = target.statement;
   const found = await get(snapshot, locations);
-  if (!throughIndex) return decode(target, scope, found);
+  if (!throughIndex) return decode(target, scanned, found);
   const wanted = new Set(physicalIds);
   const records = found
     .map(({ value, physicalId }) => recordOfEntry(value, physicalId))
     .filter(({ physicalId }) => wanted.has(physicalId));
-  return decode(target, scope, await get(snapshot, records));
+  return decode(target, scanned, await get(snapshot, records));
 }
 
 async function get(snapshot: Snapshot, locations: readonly Location[]): Promise<Found[]> {
@@ -40,22 +42,22 @@ async function get(snapshot: Snapshot, locations: readonly Location[]): Promise<
   });
 }
 
-function decode(target: Target, scope: Scope, records: readonly Found[]): Batch {
+function decode(target: Target, scanned: readonly ScannedColumn[], records: readonly Found[]): Batch {
   const packed = (part: "key" | "value"): BytesColumn =>
     columnOf(
       records.map((record) => record[part]),
       BINARY,
     ) as BytesColumn;
   const decoder = RecordDecoder.forTable(
-    scope.table,
-    scope.scanned.map(({ column }) => column),
+    target.stored.info,
+    scanned.map(({ column }) => column),
   );
   try {
     const lent = decoder.decode({ count: records.length, keys: packed("key"), values: packed("value") });
-    if (decoder.zeroDates > 0) noteZeroDates(target, scope);
+    if (decoder.zeroDates > 0) noteZeroDates(target, { scanned });
     return widenedCopy(
       lent,
-      scope.scanned.map(({ attribute }) => attribute.type),
+      scanned.map(({ attribute }) => attribute.type),
     );
   } finally {
     decoder.release();

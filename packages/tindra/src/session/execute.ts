@@ -12,7 +12,10 @@ type Started = Readonly<{ plan: PlannedStatement; batches: AsyncIterable<Batch> 
  * Schemas seldom change, so a query is planned on those that its catalogs last saw, while they check. Neither a row nor
  * an error is shown until they have. If one has changed, the query starts again, and then presumes nothing.
  */
-export async function* runQuery(query: Query, open: (mayPresume: boolean) => Scope): AsyncGenerator<Result, void, void> {
+export async function* runQuery(
+  query: Query,
+  open: (mayPresume: boolean) => Scope,
+): AsyncGenerator<Result, void, void> {
   for (const mayPresume of [true, false]) {
     const scope = open(mayPresume);
     try {
@@ -40,7 +43,10 @@ async function start(query: Query, scope: Scope): Promise<Started> {
   return { plan, batches: small ? await small : executor.run(plan.physical, scope) };
 }
 
-async function* resultsOf({ plan: { output: columns, settings }, batches }: Started): AsyncGenerator<Result, void, void> {
+async function* resultsOf({
+  plan: { output: columns, settings },
+  batches,
+}: Started): AsyncGenerator<Result, void, void> {
   let isEmpty = true;
   for await (const batch of batches) {
     // Batches that are always ready would keep the host's timers and sockets waiting.

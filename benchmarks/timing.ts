@@ -1,7 +1,7 @@
 /** Milliseconds of each engine, for the same work in the same run. */
 export type Timing = Readonly<{ tindra: number; duckdb: number }>;
 
-export async function timed<T>(work: () => Promise<T>): Promise<Readonly<{ value: T; milliseconds: number }>> {
+export async function timed<T>(work: () => PromiseLike<T>): Promise<Readonly<{ value: T; milliseconds: number }>> {
   const started = performance.now();
   const value = await work();
   return { value, milliseconds: performance.now() - started };

@@ -1,83 +1,88 @@
-import { TindraError } from "@tindra/core";
+import { randomUUID } from "node:crypto";
 import { type ByteList, itemAt, sliceList } from "./byte-list.ts";
 import { countBefore } from "./keys.ts";
 import { type errorpb, type Init, type kvrpcpb, type Method } from "./proto/index.ts";
 import { Retention } from "./retention.ts";
 import type { Budget } from "./retry.ts";
-import { Channels, NoReply } from "./routing/channels.ts";
+import { Channels } from "./routing/channels.ts";
 import { Pd } from "./routing/pd.ts";
 import { RegionCache } from "./routing/region-cache.ts";
-import { absorbRegionError } from "./routing/region-errors.ts";
 import type { Region } from "./routing/region.ts";
+import { contextFor, type Patience, type Route, Router } from "./routing/router.ts";
+import { Stores } from "./routing/stores.ts";
 import { Timestamps } from "./routing/timestamps.ts";
 
-const STORE_TIMEOUT_MS = 60_000;
+export type ClusterOptions = Partial<Patience> &
+  Readonly<{
+    /** From the host by which the cluster knows a server to the one at which we reach it. */
+    hostMapping?: ReadonlyMap<string, string>;
+    maxMessageBytes?: number;
+  }>;
+
+/** Plain data, by which another thread connects to the same cluster in the same way. */
+export type ClusterSpec = Readonly<{ id: string; pd: readonly string[]; options: ClusterOptions }>;
+
+const DEFAULT_PATIENCE: Patience = { timeoutMs: 180_000, healthCheck: { periodMs: 3000, timeoutMs: 2000 } };
 
 type Routed = Readonly<{ context?: kvrpcpb.Context }>;
 type Refusable = Readonly<{ regionError?: errorpb.Error }>;
 
+/** They last as long as the thread, which ends with its connection. */
+const clustersOfThread = new Map<string, Cluster>();
+
 /** One thread's connection to a cluster. It connects on first use. */
 export class Cluster {
-  readonly channels = new Channels();
+  readonly spec: ClusterSpec;
+  readonly channels: Channels;
   readonly pd: Pd;
   readonly timestamps: Timestamps;
   readonly regions: RegionCache;
+  readonly router: Router;
   readonly retention: Retention;
-  readonly #storeAddresses = new Map<bigint, string>();
 
   /** An address is `host:port`, or `unix:` and the path of a socket. */
-  constructor(pdAddresses: readonly string[]) {
-    this.pd = new Pd(this.channels, pdAddresses);
+  constructor(pd: readonly string[], options: ClusterOptions = {}, id: string = randomUUID()) {
+    const { hostMapping, maxMessageBytes, ...patience } = options;
+    const mapAddress = (address: string): string => address.replace(/^.+(?=:\d+$)/, (host) => hostMapping?.get(host) ?? host);
+    this.spec = { id, pd, options };
+    this.channels = new Channels({ maxMessageBytes, mapAddress });
+    this.pd = new Pd(this.channels, pd);
     this.timestamps = new Timestamps(this.pd);
     this.regions = new RegionCache(this.pd);
-    this.retention = new Retention(this.pd);
+    this.router = new Router(this.channels, this.regions, new Stores(this.pd), { ...DEFAULT_PATIENCE, ...patience });
+    this.retention = new Retention(this.pd, id);
+  }
+
+  /** A worker's own connection to the cluster that the main thread has described. */
+  static of({ id, pd, options }: ClusterSpec): Cluster {
+    if (!clustersOfThread.has(id)) clustersOfThread.set(id, new Cluster(pd, options, id));
+    return clustersOfThread.get(id)!;
   }
 
   /**
-   * Makes one attempt at a region's leader. Undefined means that it failed in a way that may pass, and that the wait
-   * is over: locate the keys again, since they may now lie in several regions, and resend.
-   *
-   * Only `cancel` stops a request that is on its way. Writes give none, so that no lock can land after its rollback.
+   * Makes one attempt at a region. Undefined means that it failed in a way that may pass, and that the wait is over:
+   * locate the keys again, since they may now lie in several regions, and resend.
    */
   async attempt<Request extends Routed, Response extends Refusable>(
     region: Region,
     method: Method<Request, Response>,
     request: NoInfer<Init<Request>>,
     budget: Budget,
-    cancel?: AbortSignal,
+    route: Route = {},
   ): Promise<Response | undefined> {
-    const { id: regionId, epoch: regionEpoch, leader: peer } = region;
+    const to = await this.router.choose(region, route, budget);
+    if (!to) return undefined;
     const given = request as Init<Routed>;
-    const routed = { ...given, context: { ...given.context, regionId, regionEpoch, peer } } as Init<Request>;
-    const address = await this.#storeAddress(peer.storeId);
-    if (!address) {
-      this.regions.forget(region);
-      await budget.wait(
-        "regionMoved",
-        `Region ${regionId} is led by store ${peer.storeId}, which has left the cluster.`,
-      );
-      return undefined;
-    }
+    const routed = { ...given, context: contextFor(to, given.context) } as Init<Request>;
     let response: Response;
     try {
-      response = await this.channels.call(address, method, routed, { timeoutMs: STORE_TIMEOUT_MS, signal: cancel });
+      response = await this.router.call(to, method, routed);
     } catch (error) {
-      budget.inDoubt = true;
-      if (!(error instanceof NoReply)) throw error;
-      this.regions.forget(region);
-      this.#storeAddresses.delete(peer.storeId);
-      const detail = `The store at ${address} does not answer (${error.message}).`;
-      await budget.wait(error.timedOut ? "storeSilent" : "storeUnreachable", detail);
+      await this.router.recover(to, error, budget);
       return undefined;
     }
-    const { regionError } = response;
-    if (!regionError) return response;
-    if (regionError.storeNotMatch) this.#storeAddresses.delete(peer.storeId);
-    if (regionError.undeterminedResult) budget.inDoubt = true;
-    const cause = absorbRegionError(regionError, region, this.regions);
-    const detail = `The store at ${address} cannot serve region ${regionId}: ${regionError.message}`;
-    if (!cause) throw new TindraError("STORAGE_ERROR", detail);
-    await budget.wait(cause, detail);
+    if (!response.regionError) return response;
+    await this.router.redirect(to, response.regionError, budget);
     return undefined;
   }
 
@@ -87,9 +92,10 @@ export class Cluster {
     method: Method<Request, Response>,
     request: NoInfer<Init<Request>>,
     budget: Budget,
+    route?: Route,
   ): Promise<Response> {
     for (;;) {
-      const response = await this.attempt(await this.regions.locate(key, budget), method, request, budget);
+      const response = await this.attempt(await this.regions.locate(key, budget), method, request, budget, route);
       if (response) return response;
     }
   }
@@ -100,12 +106,13 @@ export class Cluster {
     method: Method<Request, Response>,
     request: (keys: ByteList) => NoInfer<Init<Request>>,
     budget: Budget,
+    route?: Route,
   ): Promise<Response[]> {
     const responses: Response[] = [];
     for (let left = keys; left.starts.length > 0;) {
       const region = await this.regions.locate(itemAt(left, 0), budget);
       const count = countBefore(left, region.end);
-      const response = await this.attempt(region, method, request(sliceList(left, 0, count)), budget);
+      const response = await this.attempt(region, method, request(sliceList(left, 0, count)), budget, route);
       if (!response) continue;
       responses.push(response);
       left = sliceList(left, count, left.starts.length);
@@ -115,12 +122,5 @@ export class Cluster {
 
   close(): void {
     this.channels.close();
-  }
-
-  /** Undefined for a store that has been removed. */
-  async #storeAddress(storeId: bigint): Promise<string | undefined> {
-    const address = this.#storeAddresses.get(storeId) ?? (await this.pd.storeAddress(storeId));
-    if (address) this.#storeAddresses.set(storeId, address);
-    return address;
   }
 }

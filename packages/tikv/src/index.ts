@@ -1,11 +1,14 @@
-export { Cluster } from "./cluster.ts";
+export { Cluster, type ClusterOptions, type ClusterSpec } from "./cluster.ts";
 export { mapConcurrently } from "./concurrently.ts";
-export { coprocess, type CoprocessorRead, isUnchanged, type Page } from "./coprocessor.ts";
+export { coprocess, isUnchanged, TiFlashFailure } from "./coprocessor/coprocess.ts";
+export type { CoprocessorRead, Page } from "./coprocessor/reading.ts";
 export { DuplicateKey } from "./key-errors.ts";
 export { clipRanges, compareKeys, type KeyRange, mergeRanges } from "./keys.ts";
+export { pastTimestamp } from "./past.ts";
+export { type Claim, momentOf } from "./retention.ts";
 export { Budget } from "./retry.ts";
 export { type Region, sameExtent } from "./routing/region.ts";
-export { Snapshot } from "./snapshot.ts";
+export { type ReadPolicy, Snapshot, type SnapshotSpec } from "./snapshot.ts";
 export type { Trace } from "./transaction/footprint.ts";
 export { prewrite, type Prewriter } from "./transaction/prewrite.ts";
 export type { Ticket } from "./transaction/ticket.ts";

@@ -15,6 +15,7 @@ const POLICIES = {
   diskFull: { baseMs: 500, capMs: 5000, retries: 3, givesUpWith: "STORAGE_UNAVAILABLE" },
   storeUnreachable: { baseMs: 100, capMs: 2000, givesUpWith: "STORAGE_UNAVAILABLE" },
   storeSilent: { baseMs: 100, capMs: 100, retries: 1, givesUpWith: "STORAGE_UNAVAILABLE" },
+  noReplica: { baseMs: 20, capMs: 100, retries: 2, givesUpWith: "NO_MATCHING_REPLICA" },
   pdLeaderLost: { baseMs: 50, capMs: 2000, retries: 10, givesUpWith: "PD_UNREACHABLE" },
   lockAlive: { baseMs: 10, capMs: 3000, givesUpWith: "LOCK_WAIT_TIMEOUT" },
   primaryMissing: { baseMs: 2, capMs: 500, givesUpWith: "LOCK_WAIT_TIMEOUT" },
@@ -33,6 +34,7 @@ export class Budget {
   /** Set once an attempt has ended with no word of whether the store applied it. */
   inDoubt = false;
   readonly #attempts = new Map<RetryCause, number>();
+  #failuresByStore: Map<bigint, number> | undefined;
   #leftMs: number;
 
   constructor(signal?: AbortSignal, totalMs = BUDGET_MS) {
@@ -40,6 +42,14 @@ export class Budget {
     if (signal) setMaxListeners(0, signal);
     this.signal = signal;
     this.#leftMs = totalMs;
+  }
+
+  noteFailureAt(storeId: bigint): void {
+    (this.#failuresByStore ??= new Map()).set(storeId, this.failuresAt(storeId) + 1);
+  }
+
+  failuresAt(storeId: bigint): number {
+    return this.#failuresByStore?.get(storeId) ?? 0;
   }
 
   /** Sleeps before the next attempt, or throws with `detail` when the budget is spent. */

@@ -1,43 +1,88 @@
 import { listOf } from "./byte-list.ts";
-import type { Cluster } from "./cluster.ts";
+import { Cluster, type ClusterSpec } from "./cluster.ts";
 import { keyFailure } from "./key-errors.ts";
 import { clipRanges, compareKeys, hex, type KeyRange, successor } from "./keys.ts";
 import { resolveLocks } from "./locks/resolver.ts";
-import { type Init, type kvrpcpb, tikvpb } from "./proto/index.ts";
+import { type Init, kvrpcpb, tikvpb } from "./proto/index.ts";
+import { type Claim, withoutClaim } from "./retention.ts";
 import { Budget } from "./retry.ts";
+import type { TikvReplicas } from "./routing/replicas.ts";
 
 const PAIRS_PER_SCAN = 256;
 
 export type Pair = Readonly<{ key: Uint8Array; value: Uint8Array }>;
+
+export type ReadPolicy = Readonly<{
+  priority?: keyof typeof kvrpcpb.CommandPri;
+  /** RC takes no notice of locks, so it may see only part of a transaction that is committing. */
+  isolation?: keyof typeof kvrpcpb.IsolationLevel;
+  /** Without it, reads go to the leaders. */
+  replicas?: TikvReplicas;
+}>;
+
+/** Plain data, by which another thread reads just as a snapshot does. */
+export type SnapshotSpec = Readonly<{ cluster: ClusterSpec; claim: Claim; policy: ReadPolicy }>;
 
 /** The cluster's keys as of one timestamp. */
 export class Snapshot {
   readonly cluster: Cluster;
   readonly timestamp: bigint;
   readonly signal: AbortSignal | undefined;
+  readonly #claim: Claim;
+  #policy: ReadPolicy;
   /** Transactions that cannot commit at or before our timestamp. The first is the one that started at it: our own. */
   readonly #passable: Set<bigint>;
 
-  constructor(cluster: Cluster, timestamp: bigint, signal?: AbortSignal) {
+  constructor(cluster: Cluster, at: bigint | Claim, signal?: AbortSignal, policy: ReadPolicy = {}) {
     this.cluster = cluster;
-    this.timestamp = timestamp;
+    this.#claim = typeof at === "bigint" ? withoutClaim(at) : at;
+    this.timestamp = this.#claim.timestamp;
     this.signal = signal;
-    this.#passable = new Set([timestamp]);
+    this.#policy = policy;
+    this.#passable = new Set([this.timestamp]);
   }
 
   static async now(cluster: Cluster, signal?: AbortSignal): Promise<Snapshot> {
     return new Snapshot(cluster, await cluster.timestamps.next(), signal);
   }
 
+  /** On a worker. */
+  static open({ cluster, claim, policy }: SnapshotSpec, signal?: AbortSignal): Snapshot {
+    return new Snapshot(Cluster.of(cluster), claim, signal, policy);
+  }
+
+  get spec(): SnapshotSpec {
+    return { cluster: this.cluster.spec, claim: this.#claim, policy: this.#policy };
+  }
+
+  get policy(): ReadPolicy {
+    return this.#policy;
+  }
+
+  /** The same reads, which only this signal stops. */
+  withSignal(signal: AbortSignal): Snapshot {
+    return new Snapshot(this.cluster, this.#claim, signal, this.#policy);
+  }
+
+  /** For a statement that turns out to write: it must not build on half of another transaction. */
+  requireSnapshotIsolation(): void {
+    this.#policy = { ...this.#policy, isolation: "SI" };
+  }
+
   /** What every read at this snapshot sends. */
   get context(): Init<kvrpcpb.Context> {
-    return { resolvedLocks: [...this.#passable] };
+    const { priority = "Normal", isolation = "SI" } = this.#policy;
+    return {
+      priority: kvrpcpb.CommandPri[priority],
+      isolationLevel: kvrpcpb.IsolationLevel[isolation],
+      resolvedLocks: [...this.#passable],
+    };
   }
 
   async get(key: Uint8Array): Promise<Uint8Array | undefined> {
     for (const budget = new Budget(this.signal); ;) {
       const request = { context: this.context, key, version: this.timestamp };
-      const { error, value } = await this.cluster.sendForKey(key, tikvpb.Tikv.KvGet, request, budget);
+      const { error, value } = await this.cluster.sendForKey(key, tikvpb.Tikv.KvGet, request, budget, this.#policy);
       if (!error) return this.confirm(value.length > 0 ? value : undefined);
       await this.passLocks([lockIn(error)], budget);
     }
@@ -53,6 +98,7 @@ export class Snapshot {
         tikvpb.Tikv.KvBatchGet,
         (part) => ({ ...common, keys: part }),
         budget,
+        this.#policy,
       );
       const locks = replies.flatMap(locksIn);
       if (locks.length > 0) {
@@ -68,6 +114,7 @@ export class Snapshot {
   /** Every pair in a range, in order. It is for metadata: tables are read through the coprocessor. */
   async scan({ start, end }: KeyRange): Promise<Pair[]> {
     const pairs: Pair[] = [];
+    const route = { replicas: this.#policy.replicas, signal: this.signal };
     let budget = new Budget(this.signal);
     while (compareKeys(start, end) < 0) {
       const region = await this.cluster.regions.locate(start, budget);
@@ -79,7 +126,7 @@ export class Snapshot {
         limit: PAIRS_PER_SCAN,
         version: this.timestamp,
       };
-      const reply = await this.cluster.attempt(region, tikvpb.Tikv.KvScan, request, budget, this.signal);
+      const reply = await this.cluster.attempt(region, tikvpb.Tikv.KvScan, request, budget, route);
       if (!reply) continue;
       const locks = locksIn(reply);
       if (locks.length > 0) {
@@ -95,7 +142,7 @@ export class Snapshot {
 
   /** Gives back what has just been read, unless garbage collection may have got there first. */
   async confirm<T>(read: T): Promise<T> {
-    await this.cluster.retention.hold(this.timestamp);
+    await this.cluster.retention.confirm(this.#claim);
     return read;
   }
 

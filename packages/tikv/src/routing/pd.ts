@@ -1,5 +1,5 @@
 import { TindraError } from "@tindra/core";
-import { type Init, metapb, type Method, pdpb } from "../proto/index.ts";
+import { type Init, type Method, pdpb } from "../proto/index.ts";
 import { Budget } from "../retry.ts";
 import { type Channels, NoReply } from "./channels.ts";
 
@@ -47,17 +47,6 @@ export class Pd {
         if (this.#leader === known) this.#leader = undefined;
         await budget.wait("pdLeaderLost", `PD's leader at ${address} does not answer (${(error as Error).message}).`);
       }
-    }
-  }
-
-  /** Undefined for a store that has been removed. PD keeps such a one as a tombstone for a while, and then forgets it. */
-  async storeAddress(storeId: bigint): Promise<string | undefined> {
-    try {
-      const { store } = await this.call(pdpb.PD.GetStore, { storeId });
-      return store?.state === metapb.StoreState.Tombstone ? undefined : store?.address;
-    } catch (error) {
-      if (/invalid store ID/.test(String(error))) return undefined;
-      throw error;
     }
   }
 

@@ -3,7 +3,7 @@ import { hex, type KeyRange } from "../keys.ts";
 import type { metapb } from "../proto/index.ts";
 
 /** A region as we last heard of it, with raw bounds. It is plain data, and can cross threads. */
-export type Region = KeyRange & Readonly<{ id: bigint; epoch: metapb.RegionEpoch; leader: metapb.Peer }>;
+export type Region = KeyRange & Readonly<{ id: bigint; epoch: metapb.RegionEpoch; leader: metapb.Peer; peers: readonly metapb.Peer[] }>;
 
 /** Whether both cover the same keys: only a split or a merge raises the version. */
 export function sameExtent(a: Region, b: Region): boolean {
@@ -14,7 +14,7 @@ export function sameExtent(a: Region, b: Region): boolean {
 export function regionOf(meta: metapb.Region | undefined, leader: metapb.Peer | undefined): Region | undefined {
   if (!meta?.regionEpoch || !leader?.storeId) return undefined;
   const [start, end] = [decodeBound(meta.startKey), decodeBound(meta.endKey)];
-  return { id: meta.id, epoch: meta.regionEpoch, leader, start, end };
+  return { id: meta.id, epoch: meta.regionEpoch, leader, peers: meta.peers, start, end };
 }
 
 /** PD's keys are memcomparable: groups of eight bytes, each followed by 255 less its count of padding. */

@@ -4,6 +4,7 @@ import type { Cluster } from "../cluster.ts";
 import { keyFailure } from "../key-errors.ts";
 import { contains } from "../keys.ts";
 import { tikvpb } from "../proto/index.ts";
+import { withoutClaim } from "../retention.ts";
 import { Budget } from "../retry.ts";
 
 export type PrimaryCommit = Readonly<{
@@ -21,7 +22,7 @@ export type Committed = Readonly<{ commitTs: bigint; keysLeft: readonly Uint8Arr
 export async function commitPrimary(cluster: Cluster, commit: PrimaryCommit): Promise<Committed> {
   for (const budget = new Budget(); ;) {
     // A prewrite can miss a conflict with a version that has been collected.
-    await cluster.retention.hold(commit.startTs);
+    await cluster.retention.confirm(withoutClaim(commit.startTs));
     const commitTs = await cluster.timestamps.next();
     await commit.approve(commitTs);
     const keysLeft = await commitAt(cluster, commit, commitTs);

@@ -5,10 +5,9 @@ import { lockTtl, primaryOf, type Ticket } from "./ticket.ts";
 
 const INTERVAL_MS = 5000;
 
-/** Keeps the primary lock alive, and garbage collection away from it, until the returned function is called. */
+/** Keeps the primary lock alive until the returned function is called. */
 export function startHeartbeat(cluster: Cluster, ticket: Ticket): () => void {
   const timer = setInterval(() => {
-    cluster.retention.hold(ticket.startTs).catch(() => undefined);
     const primaryLock = primaryOf(ticket);
     if (!primaryLock) return;
     const request = { primaryLock, startVersion: ticket.startTs, adviseLockTtl: lockTtl(ticket) };

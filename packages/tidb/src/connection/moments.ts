@@ -1,0 +1,69 @@
+import { type StatementContext, TindraError } from "@tindra/core";
+import { SCHEMA_VERSION_KEY } from "@tindra/tidb-codec";
+import { type Claim, type Cluster, momentOf, pastTimestamp, type ReadPolicy, Snapshot } from "@tindra/tikv";
+import type { Shared, Statement } from "../statement.ts";
+import { type SnapshotOptions, snapshotOptions } from "./options.ts";
+
+/** The times at which one statement reads: its own, and one for each TIMESTAMP AS OF. It holds them all until it ends. */
+export class Moments {
+  readonly #cluster: Cluster;
+  readonly #shared: Shared;
+  readonly #context: StatementContext;
+  readonly #options: SnapshotOptions;
+  readonly #claims: Claim[] = [];
+  #past: Map<number, Promise<Statement>> | undefined;
+
+  constructor(cluster: Cluster, shared: Shared, context: StatementContext) {
+    this.#cluster = cluster;
+    this.#shared = shared;
+    this.#context = context;
+    this.#options = snapshotOptions(context.settings);
+  }
+
+  async now(): Promise<Statement> {
+    const { timestamps, retention } = this.#cluster;
+    const startedAt = Date.now();
+    const claim = retention.claim(await timestamps.next(), startedAt, this.#options.maxHoldMs);
+    this.#claims.push(claim);
+    return this.#statementAt(claim, startedAt, this.#options.policy);
+  }
+
+  at(unixMs: number): Promise<Statement> {
+    this.#past ??= new Map();
+    if (!this.#past.has(unixMs)) this.#past.set(unixMs, this.#openPast(unixMs));
+    return this.#past.get(unixMs)!;
+  }
+
+  async release(): Promise<void> {
+    // One that is still being opened has yet to make its claim.
+    if (this.#past) await Promise.allSettled(this.#past.values());
+    for (const claim of this.#claims) await this.#cluster.retention.release(claim);
+  }
+
+  async #openPast(unixMs: number): Promise<Statement> {
+    const [cluster, { signal }, startedAt] = [this.#cluster, this.#context, Date.now()];
+    const claim = await cluster.retention.claimPast(await pastTimestamp(cluster, unixMs, signal), this.#options.maxHoldMs);
+    this.#claims.push(claim);
+    if (!(await new Snapshot(cluster, claim, signal).get(SCHEMA_VERSION_KEY))) {
+      const detail = `The cluster had no data yet at ${momentOf(claim.timestamp)}. Read at a later time.`;
+      throw new TindraError("SNAPSHOT_TOO_OLD", detail);
+    }
+    // The past has no commit in progress to step around, and may be what a write copies from.
+    return this.#statementAt(claim, startedAt, { ...this.#options.policy, isolation: "SI" });
+  }
+
+  async #statementAt(claim: Claim, startedAt: number, policy: ReadPolicy): Promise<Statement> {
+    const { signal } = this.#context;
+    // The schema must be whole, and its regions need not have the replicas that the tables have.
+    const forSchema = new Snapshot(this.#cluster, claim, signal, { priority: policy.priority });
+    return {
+      ...this.#context,
+      ...this.#shared,
+      snapshot: new Snapshot(this.#cluster, claim, signal, policy),
+      startedAt,
+      schema: await this.#shared.schemas.at(forSchema),
+      validations: new Map(),
+      zeroDates: new Map(),
+    };
+  }
+}

@@ -1,38 +1,53 @@
 import { totalmem } from "node:os";
-import { type Catalog, type CatalogSnapshot, type StatementContext, type Table, unsupported } from "@tindra/core";
-import { Cluster, Snapshot } from "@tindra/tikv";
+import type { Catalog, CatalogSnapshot, Settings, StatementContext, Table, TableOptions, View } from "@tindra/core";
+import { settingValue } from "@tindra/core";
+import { Cluster } from "@tindra/tikv";
 import { ColumnCache } from "./cache/column-cache.ts";
+import { Moments } from "./connection/moments.ts";
+import { clusterOptions, snapshotOptions } from "./connection/options.ts";
+import { withPrefix } from "./connection/prefix.ts";
+import { DB_PREFIX, NEW_COLLATIONS } from "./connection/settings.ts";
+import { readOnly, refuseWrite, withIsolatedWrites } from "./connection/writes.ts";
 import { changeSchema } from "./schema/change.ts";
 import { readNewCollations } from "./schema/new-collations.ts";
+import { openTable } from "./schema/open.ts";
 import { Schemas } from "./schema/schema.ts";
 import { StatisticsCache } from "./schema/statistics.ts";
 import type { Shared, Statement } from "./statement.ts";
-import { tidbTable } from "./table.ts";
 
 export type TidbCatalogOptions = Readonly<{
+  name?: string;
   /** Each is `host:port`, or `unix:` and the path of a socket. */
   pd: readonly string[];
+  /** For the keys that only `connect` can set. */
+  settings?: Settings;
   /** The most that the column cache may hold. */
   cacheBytes?: number;
 }>;
 
 /** The databases of a cluster or of the embedded store, which speak the same protocol. */
 export class TidbCatalog implements Catalog {
-  readonly name = "tidb_catalog";
-  readonly defaultDatabase = "test";
+  readonly name: string;
+  readonly defaultDatabase: string;
+  readonly #prefix: string;
   readonly #cluster: Cluster;
   readonly #shared: Shared;
+  readonly #expectsNewCollations: boolean | undefined;
   /** Fixed when a cluster is first started. */
   #newCollations: boolean | undefined;
 
-  constructor({ pd, cacheBytes = totalmem() / 4 }: TidbCatalogOptions) {
-    this.#cluster = new Cluster(pd);
+  constructor({ name = "tidb_catalog", pd, settings = {}, cacheBytes = totalmem() / 4 }: TidbCatalogOptions) {
+    this.name = name;
+    this.#prefix = settingValue(settings, DB_PREFIX);
+    this.defaultDatabase = `${this.#prefix}test`;
+    this.#cluster = new Cluster(pd, clusterOptions(settings));
     this.#shared = {
       pd,
       schemas: new Schemas(),
       statistics: new StatisticsCache(),
       cache: new ColumnCache(cacheBytes),
     };
+    this.#expectsNewCollations = settingValue(settings, NEW_COLLATIONS);
   }
 
   /** Fails now if PD cannot be reached. Otherwise the first statement connects. */
@@ -41,25 +56,31 @@ export class TidbCatalog implements Catalog {
   }
 
   async snapshot(context: StatementContext): Promise<CatalogSnapshot> {
-    const startedAt = Date.now();
-    const snapshot = await Snapshot.now(this.#cluster, context.signal);
-    const schema = await this.#shared.schemas.at(snapshot);
-    const statement: Statement = {
-      ...context,
-      ...this.#shared,
-      snapshot,
-      startedAt,
-      schema,
-      validations: new Map(),
-      zeroDates: new Map(),
-    };
-    return {
+    const { staleReadMs } = snapshotOptions(context.settings);
+    const moments = new Moments(this.#cluster, this.#shared, context);
+    let statement: Statement;
+    try {
+      statement = await (staleReadMs === undefined ? moments.now() : moments.at(staleReadMs));
+    } catch (error) {
+      await moments.release();
+      throw error;
+    }
+    const { schema } = statement;
+    const snapshot: CatalogSnapshot = {
       databases: async () => (await schema.databases()).map(({ info }) => info.name),
       tableNames: async (database) => (await schema.tables(database))?.map(({ info }) => info.name),
-      table: (database, name) => this.#table(statement, database, name),
-      changeSchema: (change) => changeSchema(statement, change),
-      release: () => Promise.resolve(),
+      table: async (database, name, options = {}) => {
+        const chosen = options.asOf === undefined ? statement : await moments.at(Number(options.asOf / 1000n));
+        const table = await this.#table(chosen, database, name, options);
+        if (!table || !("offer" in table)) return table;
+        return staleReadMs === undefined && chosen === statement
+          ? withIsolatedWrites(table, statement)
+          : readOnly(table);
+      },
+      changeSchema: async (change) => (staleReadMs === undefined ? changeSchema(statement, change) : refuseWrite()),
+      release: () => moments.release(),
     };
+    return this.#prefix ? withPrefix(this.#prefix, snapshot) : snapshot;
   }
 
   close(): Promise<void> {
@@ -68,13 +89,30 @@ export class TidbCatalog implements Catalog {
     return Promise.resolve();
   }
 
-  async #table(statement: Statement, database: string, name: string): Promise<Table | undefined> {
-    const { schema, statistics } = statement;
-    const stored = await schema.table(database, name);
+  async #table(
+    statement: Statement,
+    database: string,
+    name: string,
+    { partitions }: TableOptions,
+  ): Promise<Table | View | undefined> {
+    const stored = await statement.schema.table(database, name);
     if (!stored) return undefined;
-    const { info } = stored;
-    if (info.kind !== "table") throw unsupported(`Reading the ${info.kind} \`${info.name}\``, "Query it through TiDB.");
-    const newCollations = (this.#newCollations ??= await readNewCollations(schema));
-    return tidbTable(this.name, { statement, stored, newCollations }, await statistics.of(info, schema, newCollations));
+    const newCollations = (this.#newCollations ??= await this.#readNewCollations(statement));
+    return openTable(
+      [this.name, this.#prefix + stored.database.info.name],
+      { statement, stored, newCollations },
+      partitions,
+    );
+  }
+
+  /** Keys were written by the cluster's own record, so to follow the setting against it would give wrong rows. */
+  async #readNewCollations({ schema, warn }: Statement): Promise<boolean> {
+    const recorded = await readNewCollations(schema);
+    if (this.#expectsNewCollations === !recorded) {
+      warn(
+        `${NEW_COLLATIONS.key} is ${!recorded}, but the cluster of ${this.name} records ${recorded}, which is used.`,
+      );
+    }
+    return recorded;
   }
 }

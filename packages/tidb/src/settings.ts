@@ -1,8 +1,13 @@
 import { booleanSetting, integerSetting, type Setting, textSetting } from "@tindra/core";
+import { ACCESS_SETTINGS } from "./access/settings.ts";
+import { CONNECTION_SETTINGS } from "./connection/settings.ts";
+import { PUSHDOWN_SETTINGS } from "./pushdown/settings.ts";
+import { SCHEMA_SETTINGS } from "./schema/settings.ts";
 
 export const PD_ADDRESSES: Setting<string[]> = {
   key: "spark.tispark.pd.addresses",
   description: "The cluster's PD members, as HOST:PORT with commas between.",
+  type: "HOST:PORT,...",
   default: "",
   static: true,
   parse: (text) => text.split(",").flatMap((address) => address.trim() || []),
@@ -60,4 +65,8 @@ export const TIDB_SETTINGS: readonly Setting<unknown>[] = [
   PUSHDOWN,
   AGGREGATE_PUSHDOWN,
   COLUMN_CACHE,
+  ...ACCESS_SETTINGS,
+  ...CONNECTION_SETTINGS,
+  ...PUSHDOWN_SETTINGS,
+  ...SCHEMA_SETTINGS,
 ];

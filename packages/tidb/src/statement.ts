@@ -1,4 +1,5 @@
 import type { StatementContext } from "@tindra/core";
+import type { Partition } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
 import type { CachedRegion, ColumnCache } from "./cache/column-cache.ts";
 import type { Schema, Schemas, StoredTable } from "./schema/schema.ts";
@@ -30,4 +31,10 @@ export type Statement = StatementContext &
   }>;
 
 /** A table as one statement sees it. */
-export type Target = Readonly<{ statement: Statement; stored: StoredTable; newCollations: boolean }>;
+export type Target = Readonly<{
+  statement: Statement;
+  stored: StoredTable;
+  newCollations: boolean;
+  /** Those that PARTITION (...) names. */
+  partitions?: readonly Partition[];
+}>;

@@ -5,6 +5,7 @@ import { type errorpb, type Init, type kvrpcpb, type Method } from "./proto/inde
 import { Retention } from "./retention.ts";
 import type { Budget } from "./retry.ts";
 import { Channels } from "./routing/channels.ts";
+import type { HostMapping } from "./routing/host-mapping.ts";
 import { Pd } from "./routing/pd.ts";
 import { RegionCache } from "./routing/region-cache.ts";
 import type { Region } from "./routing/region.ts";
@@ -14,8 +15,7 @@ import { Timestamps } from "./routing/timestamps.ts";
 
 export type ClusterOptions = Partial<Patience> &
   Readonly<{
-    /** From the host by which the cluster knows a server to the one at which we reach it. */
-    hostMapping?: ReadonlyMap<string, string>;
+    hostMapping?: HostMapping;
     maxMessageBytes?: number;
   }>;
 
@@ -42,14 +42,16 @@ export class Cluster {
 
   /** An address is `host:port`, or `unix:` and the path of a socket. */
   constructor(pd: readonly string[], options: ClusterOptions = {}, id: string = randomUUID()) {
-    const { hostMapping, maxMessageBytes, ...patience } = options;
-    const mapAddress = (address: string): string => address.replace(/^.+(?=:\d+$)/, (host) => hostMapping?.get(host) ?? host);
+    const { hostMapping = new Map<string, string>(), maxMessageBytes, ...patience } = options;
     this.spec = { id, pd, options };
-    this.channels = new Channels({ maxMessageBytes, mapAddress });
-    this.pd = new Pd(this.channels, pd);
+    this.channels = new Channels({ maxMessageBytes });
+    this.pd = new Pd(this.channels, pd, hostMapping);
     this.timestamps = new Timestamps(this.pd);
     this.regions = new RegionCache(this.pd);
-    this.router = new Router(this.channels, this.regions, new Stores(this.pd), { ...DEFAULT_PATIENCE, ...patience });
+    this.router = new Router(this.channels, this.regions, new Stores(this.pd, hostMapping), {
+      ...DEFAULT_PATIENCE,
+      ...patience,
+    });
     this.retention = new Retention(this.pd, id);
   }
 

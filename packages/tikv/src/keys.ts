@@ -18,13 +18,18 @@ export function successor(key: Uint8Array): Uint8Array {
   return Buffer.concat([key, Uint8Array.of(0)]);
 }
 
-/** The parts of `ranges` that lie within `bounds`. */
-export function clipRanges(ranges: readonly KeyRange[], bounds: KeyRange): KeyRange[] {
-  return ranges.flatMap((range) => {
-    const start = compareKeys(range.start, bounds.start) < 0 ? bounds.start : range.start;
-    const end = isBefore(range.end, bounds.end) ? range.end : bounds.end;
-    return compareKeys(start, end) < 0 ? [{ start, end }] : [];
-  });
+/** The parts of ascending, disjoint `ranges` that lie within `bounds`. It compares few keys, however many there are. */
+export function clipRanges(ranges: readonly KeyRange[], { start, end }: KeyRange): KeyRange[] {
+  if (!isBefore(start, end)) return [];
+  const clipped = ranges.slice(
+    partitionPoint(ranges.length, (index) => compareKeys(ranges[index]!.end, start) <= 0),
+    partitionPoint(ranges.length, (index) => isBefore(ranges[index]!.start, end)),
+  );
+  const last = clipped.length - 1;
+  if (last < 0) return clipped;
+  if (compareKeys(clipped[0]!.start, start) < 0) clipped[0] = { start, end: clipped[0]!.end };
+  if (!isBefore(clipped[last]!.end, end)) clipped[last] = { start: clipped[last]!.start, end };
+  return clipped;
 }
 
 export function rangesFrom(ranges: readonly KeyRange[], start: Uint8Array): KeyRange[] {

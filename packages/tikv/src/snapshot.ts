@@ -1,5 +1,6 @@
-import { listOf } from "./byte-list.ts";
+import { type ByteList, listOf } from "./byte-list.ts";
 import { Cluster, type ClusterSpec } from "./cluster.ts";
+import { mapConcurrently } from "./concurrently.ts";
 import { keyFailure } from "./key-errors.ts";
 import { clipRanges, compareKeys, hex, type KeyRange, successor } from "./keys.ts";
 import { resolveLocks } from "./locks/resolver.ts";
@@ -9,6 +10,7 @@ import { Budget } from "./retry.ts";
 import type { TikvReplicas } from "./routing/replicas.ts";
 
 const PAIRS_PER_SCAN = 256;
+const REGIONS_AT_ONCE = 32;
 
 export type Pair = Readonly<{ key: Uint8Array; value: Uint8Array }>;
 
@@ -64,7 +66,7 @@ export class Snapshot {
     return new Snapshot(this.cluster, this.#claim, signal, this.#policy);
   }
 
-  /** For a statement that turns out to write: it must not build on half of another transaction. */
+  /** For work that must not see half of a transaction: a write, or a lookup of the rows that an index names. */
   requireSnapshotIsolation(): void {
     this.#policy = { ...this.#policy, isolation: "SI" };
   }
@@ -90,40 +92,39 @@ export class Snapshot {
 
   /** The value of each key, in the order given. */
   async batchGet(keys: readonly Uint8Array[]): Promise<(Uint8Array | undefined)[]> {
-    const ascending = listOf(keys.toSorted(compareKeys));
+    const parts = await this.cluster.regions.group(listOf(keys.toSorted(compareKeys)), new Budget(this.signal));
+    const pairs = await mapConcurrently(parts, REGIONS_AT_ONCE, (part) => this.#getAll(part));
+    const values = new Map(pairs.flat().map(({ key, value }) => [hex(key), value]));
+    return this.confirm(keys.map((key) => values.get(hex(key))));
+  }
+
+  async #getAll(keys: ByteList): Promise<Pair[]> {
     for (const budget = new Budget(this.signal); ;) {
-      const common = { context: this.context, version: this.timestamp };
-      const replies = await this.cluster.sendForKeys(
-        ascending,
-        tikvpb.Tikv.KvBatchGet,
-        (part) => ({ ...common, keys: part }),
-        budget,
-        this.#policy,
-      );
+      const request = (part: ByteList): Init<kvrpcpb.BatchGetRequest> => ({
+        context: this.context,
+        version: this.timestamp,
+        keys: part,
+      });
+      const replies = await this.cluster.sendForKeys(keys, tikvpb.Tikv.KvBatchGet, request, budget, this.#policy);
       const locks = replies.flatMap(locksIn);
-      if (locks.length > 0) {
-        await this.passLocks(locks, budget);
-        continue;
-      }
-      const found = replies.flatMap(({ pairs }) => pairs).filter(({ value }) => value.length > 0);
-      const values = new Map(found.map(({ key, value }) => [hex(key), value]));
-      return this.confirm(keys.map((key) => values.get(hex(key))));
+      if (locks.length === 0) return replies.flatMap(({ pairs }) => pairs).filter(({ value }) => value.length > 0);
+      await this.passLocks(locks, budget);
     }
   }
 
-  /** Every pair in a range, in order. It is for metadata: tables are read through the coprocessor. */
-  async scan({ start, end }: KeyRange): Promise<Pair[]> {
+  /** The first pairs of a range, in order. It is for metadata: tables are read through the coprocessor. */
+  async scan({ start, end }: KeyRange, limit = Infinity): Promise<Pair[]> {
     const pairs: Pair[] = [];
     const route = { replicas: this.#policy.replicas, signal: this.signal };
     let budget = new Budget(this.signal);
-    while (compareKeys(start, end) < 0) {
+    while (pairs.length < limit && compareKeys(start, end) < 0) {
       const region = await this.cluster.regions.locate(start, budget);
       const endKey = clipRanges([{ start, end }], region)[0]!.end;
       const request = {
         context: this.context,
         startKey: start,
         endKey,
-        limit: PAIRS_PER_SCAN,
+        limit: Math.min(PAIRS_PER_SCAN, limit - pairs.length),
         version: this.timestamp,
       };
       const reply = await this.cluster.attempt(region, tikvpb.Tikv.KvScan, request, budget, route);
@@ -134,7 +135,7 @@ export class Snapshot {
         continue;
       }
       pairs.push(...reply.pairs);
-      start = reply.pairs.length < PAIRS_PER_SCAN ? endKey : successor(reply.pairs.at(-1)!.key);
+      start = reply.pairs.length < request.limit ? endKey : successor(reply.pairs.at(-1)!.key);
       budget = new Budget(this.signal);
     }
     return this.confirm(pairs);

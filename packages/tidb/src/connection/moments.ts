@@ -42,7 +42,10 @@ export class Moments {
 
   async #openPast(unixMs: number): Promise<Statement> {
     const [cluster, { signal }, startedAt] = [this.#cluster, this.#context, Date.now()];
-    const claim = await cluster.retention.claimPast(await pastTimestamp(cluster, unixMs, signal), this.#options.maxHoldMs);
+    const claim = await cluster.retention.claimPast(
+      await pastTimestamp(cluster, unixMs, signal),
+      this.#options.maxHoldMs,
+    );
     this.#claims.push(claim);
     if (!(await new Snapshot(cluster, claim, signal).get(SCHEMA_VERSION_KEY))) {
       const detail = `The cluster had no data yet at ${momentOf(claim.timestamp)}. Read at a later time.`;

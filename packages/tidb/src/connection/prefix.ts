@@ -3,7 +3,8 @@ import { DB_PREFIX } from "./settings.ts";
 
 /** Shows every database under its name with the prefix, and under no other. */
 export function withPrefix(prefix: string, catalog: CatalogSnapshot): CatalogSnapshot {
-  const hasPrefix = (name: string): boolean => name.length > prefix.length && name.slice(0, prefix.length).toLowerCase() === prefix.toLowerCase();
+  const hasPrefix = (name: string): boolean =>
+    name.length > prefix.length && name.slice(0, prefix.length).toLowerCase() === prefix.toLowerCase();
   const stored = (name: string): string => name.slice(prefix.length);
   return {
     ...catalog,

@@ -137,7 +137,11 @@ export const NEW_COLLATIONS: Setting<boolean | undefined> = {
 };
 
 function grpcSetting(name: string, description: string, value: number, max = MAX_MS): Setting<number> {
-  return integerSetting({ key: `spark.tispark.grpc.${name}`, description, default: String(value), static: true }, 1, max);
+  return integerSetting(
+    { key: `spark.tispark.grpc.${name}`, description, default: String(value), static: true },
+    1,
+    max,
+  );
 }
 
 export const FRAME_SIZE = grpcSetting("framesize", "The most bytes that a reply may have.", 2 ** 31 - 1);

@@ -1,10 +1,10 @@
 /** What the two halves of a write send each other. */
 import type { TableInfo } from "@tindra/tidb-codec";
-import type { Ticket, Trace } from "@tindra/tikv";
+import type { ClusterSpec, Ticket, Trace } from "@tindra/tikv";
 
 /** The input has the encoder's columns in order, less the row id of an insert. */
 export type WriteSpec = Readonly<{
-  pd: readonly string[];
+  cluster: ClusterSpec;
   action: "insert" | "delete";
   databaseId: number;
   table: TableInfo;

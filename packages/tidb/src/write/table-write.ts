@@ -90,12 +90,20 @@ export class TableWrite implements Write {
 
   async #start(givesKeys: boolean): Promise<WriteSpec> {
     const { statement, stored, newCollations } = this.#target;
-    const { pd, snapshot, startedAt } = statement;
+    const { snapshot, startedAt } = statement;
     await this.#options.check?.(snapshot);
     this.#transaction = new Transaction(snapshot.cluster, snapshot.timestamp, startedAt);
     const { ticket } = this.#transaction;
     const { action } = this.#options;
-    return { pd, action, databaseId: stored.database.info.id, table: stored.info, newCollations, ticket, givesKeys };
+    return {
+      cluster: snapshot.cluster.spec,
+      action,
+      databaseId: stored.database.info.id,
+      table: stored.info,
+      newCollations,
+      ticket,
+      givesKeys,
+    };
   }
 
   #receive(report: WriteReport): void {

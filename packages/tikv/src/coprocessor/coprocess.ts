@@ -21,7 +21,12 @@ export class TiFlashFailure extends TindraError {
   }
 }
 
-const FAILURES_OF_TIFLASH: readonly ErrorCode[] = ["STORAGE_ERROR", "STORAGE_UNAVAILABLE", "NO_MATCHING_REPLICA", "LOCK_WAIT_TIMEOUT"];
+const FAILURES_OF_TIFLASH: readonly ErrorCode[] = [
+  "STORAGE_ERROR",
+  "STORAGE_UNAVAILABLE",
+  "NO_MATCHING_REPLICA",
+  "LOCK_WAIT_TIMEOUT",
+];
 
 /** Runs a plan over ranges. TiKV's pages come in key order, and TiFlash's in any. */
 export function coprocess(snapshot: Snapshot, read: CoprocessorRead): AsyncGenerator<Page> {

@@ -10,7 +10,7 @@ const PAGE_BYTES = 8 << 20;
 
 /** Gives pages in key order, and fetches the next while the caller works on one. */
 export async function* readInPages(reading: Reading): AsyncGenerator<Page> {
-  let pageRows = FIRST_PAGE_ROWS;
+  let pageRows = reading.read.firstPageRows ?? FIRST_PAGE_ROWS;
   const fetch = (): Promise<Page> | undefined => (reading.left.length > 0 ? fetchPage(reading, pageRows) : undefined);
   for (let next = fetch(); next;) {
     const page = await next;

@@ -20,6 +20,8 @@ export type CoprocessorRead = Readonly<{
   ranges: readonly KeyRange[];
   /** The plan may be stopped after any key, and run afresh on the rest. Otherwise each run takes whole regions. */
   paged?: boolean;
+  /** Later pages are larger. */
+  firstPageRows?: number;
   /** Rows come in a stream of messages, not in one reply. TiKV then gives them in the default encoding. */
   streaming?: boolean;
   /** Asks for each page's `dataVersion`. Only TiKV has them, and not in a stream. */
@@ -62,7 +64,11 @@ export class Reading {
     const { signal, policy } = snapshot;
     this.snapshot = snapshot;
     this.read = read;
-    this.route = { signal, replicas: read.tiflash ? "tiflash" : policy.replicas, hasFallback: read.tiflash?.hasFallback };
+    this.route = {
+      signal,
+      replicas: read.tiflash ? "tiflash" : policy.replicas,
+      hasFallback: read.tiflash?.hasFallback,
+    };
     this.left = read.ranges;
   }
 

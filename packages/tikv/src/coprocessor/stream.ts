@@ -46,5 +46,9 @@ export async function* readInStreams(reading: Reading): AsyncGenerator<Page> {
 
 function asSelectResponse(message: Uint8Array): Uint8Array {
   const { error, data } = tipb.StreamResponse.decode(message);
-  return tipb.SelectResponse.encode({ error, chunks: [tipb.Chunk.decode(data)], encodeType: tipb.EncodeType.TypeDefault });
+  return tipb.SelectResponse.encode({
+    error,
+    chunks: [tipb.Chunk.decode(data)],
+    encodeType: tipb.EncodeType.TypeDefault,
+  });
 }

@@ -2,6 +2,7 @@ import { TindraError } from "@tindra/core";
 import { type Init, type Method, pdpb } from "../proto/index.ts";
 import { Budget } from "../retry.ts";
 import { type Channels, NoReply } from "./channels.ts";
+import { type HostMapping, mapHost } from "./host-mapping.ts";
 
 const TIMEOUT_MS = 4000;
 
@@ -10,15 +11,17 @@ export type PdLeader = Readonly<{ name: string; address: string; clusterId: bigi
 /** Calls PD's leader, and finds it again when it changes. */
 export class Pd {
   readonly #channels: Channels;
+  readonly #mapping: HostMapping;
   readonly #configured: readonly string[];
   /** Members that we were not told of, but may ask when the others are gone. */
   #discovered: readonly string[] = [];
   #clusterId: bigint | undefined;
   #leader: Promise<PdLeader> | undefined;
 
-  constructor(channels: Channels, addresses: readonly string[]) {
+  constructor(channels: Channels, addresses: readonly string[], mapping: HostMapping) {
     this.#channels = channels;
-    this.#configured = addresses;
+    this.#mapping = mapping;
+    this.#configured = addresses.map((address) => mapHost(address, mapping));
   }
 
   leader(): Promise<PdLeader> {
@@ -45,7 +48,9 @@ export class Pd {
         // A member that has just lost the lead may say so with any status.
         if (!(error instanceof NoReply || /not leader/i.test(String(error)))) throw error;
         if (this.#leader === known) this.#leader = undefined;
-        await budget.wait("pdLeaderLost", `PD's leader at ${address} does not answer (${(error as Error).message}).`);
+        const fact = `PD's leader at ${address} does not answer (${(error as Error).message}).`;
+        const advice = "If it has another address from here, set spark.tispark.host_mapping.";
+        await budget.wait("pdLeaderLost", `${fact} ${advice}`);
       }
     }
   }
@@ -54,9 +59,9 @@ export class Pd {
     for (const budget = new Budget(); ;) {
       const { header, members, leader } = await this.#askAnyMember();
       this.#clusterId = header?.clusterId ?? 0n;
-      this.#discovered = members.flatMap(({ clientUrls }) => clientUrls);
-      const address = leader?.clientUrls[0];
-      if (leader && address) return { name: leader.name, address, clusterId: this.#clusterId };
+      this.#discovered = members.flatMap(({ clientUrls }) => clientUrls.map((url) => mapHost(url, this.#mapping)));
+      const url = leader?.clientUrls[0];
+      if (leader && url) return { name: leader.name, address: mapHost(url, this.#mapping), clusterId: this.#clusterId };
       await budget.wait("pdLeaderLost", `PD at ${this.#configured.join(", ")} has no leader.`);
     }
   }

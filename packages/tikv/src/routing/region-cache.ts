@@ -1,7 +1,9 @@
+import { type ByteList, itemAt, sliceList } from "../byte-list.ts";
 import {
   clipRanges,
   compareKeys,
   contains,
+  countBefore,
   hex,
   isBefore,
   type KeyRange,
@@ -44,9 +46,20 @@ export class RegionCache {
   async divide(ranges: readonly KeyRange[], budget: Budget): Promise<RegionRanges[]> {
     const parts: RegionRanges[] = [];
     for (let left = ranges; left.length > 0;) {
-      const region = await this.locate(left[0]!.start, budget, left[0]!.end);
+      const region = await this.locate(left[0]!.start, budget, left.at(-1)!.end);
       parts.push({ region, ranges: clipRanges(left, region) });
       left = region.end.length === 0 ? [] : rangesFrom(left, region.end);
+    }
+    return parts;
+  }
+
+  /** Cuts ascending keys at the bounds of regions. */
+  async group(keys: ByteList, budget: Budget): Promise<ByteList[]> {
+    const parts: ByteList[] = [];
+    for (let left = keys; left.starts.length > 0;) {
+      const count = countBefore(left, (await this.locate(itemAt(left, 0), budget)).end);
+      parts.push(sliceList(left, 0, count));
+      left = sliceList(left, count, left.starts.length);
     }
     return parts;
   }

@@ -27,7 +27,11 @@ export function absorbRegionError(error: errorpb.Error, region: Region, cache: R
   const leader = error.notLeader?.leader;
   if (leader?.storeId) {
     // A leader on a store that is new to us also stands among the peers, so that a choice of replicas can find it.
-    cache.learn({ ...region, leader, peers: [leader, ...region.peers.filter(({ storeId }) => storeId !== leader.storeId)] });
+    cache.learn({
+      ...region,
+      leader,
+      peers: [leader, ...region.peers.filter(({ storeId }) => storeId !== leader.storeId)],
+    });
     return "redirected";
   }
   cache.forget(region);

@@ -3,7 +3,8 @@ import { hex, type KeyRange } from "../keys.ts";
 import type { metapb } from "../proto/index.ts";
 
 /** A region as we last heard of it, with raw bounds. It is plain data, and can cross threads. */
-export type Region = KeyRange & Readonly<{ id: bigint; epoch: metapb.RegionEpoch; leader: metapb.Peer; peers: readonly metapb.Peer[] }>;
+export type Region = KeyRange &
+  Readonly<{ id: bigint; epoch: metapb.RegionEpoch; leader: metapb.Peer; peers: readonly metapb.Peer[] }>;
 
 /** Whether both cover the same keys: only a split or a merge raises the version. */
 export function sameExtent(a: Region, b: Region): boolean {

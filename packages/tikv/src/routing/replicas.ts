@@ -21,9 +21,11 @@ export function rankOf(choice: ReplicaChoice, region: Region, peer: metapb.Peer,
   if (peer.isWitness) return undefined;
   if (choice === "tiflash") return store.engine === "tiflash" ? 0 : undefined;
   const { roles, labels, allowed, denied } = choice;
-  const isWanted = allowed.includes(store.address) || labels.every(([key, value]) => store.labels.get(key) === value);
+  const isIn = (addresses: readonly string[]): boolean =>
+    addresses.includes(store.listedAddress) || addresses.includes(store.address);
+  const isWanted = isIn(allowed) || labels.every(([key, value]) => store.labels.get(key) === value);
   const rank = roles.indexOf(roleOf(peer, region));
-  return store.engine === "tikv" && isWanted && !denied.includes(store.address) && rank >= 0 ? rank : undefined;
+  return store.engine === "tikv" && isWanted && !isIn(denied) && rank >= 0 ? rank : undefined;
 }
 
 function roleOf({ storeId, role }: metapb.Peer, { leader }: Region): ReplicaRole {
@@ -35,8 +37,8 @@ export type Placed = Readonly<{ peer: metapb.Peer; store: Store }>;
 /** Says why none of a region's peers qualifies. */
 export function explainNoReplica(choice: ReplicaChoice, region: Region, placed: readonly Placed[]): string {
   if (choice === "tiflash") return `Region ${region.id} has no TiFlash replica.`;
-  const describe = ({ peer, store: { address, labels } }: Placed): string =>
-    `${address} (${[roleOf(peer, region), ...[...labels].map((label) => label.join("="))].join(", ")})`;
+  const describe = ({ peer, store: { listedAddress, labels } }: Placed): string =>
+    `${listedAddress} (${[roleOf(peer, region), ...[...labels].map((label) => label.join("="))].join(", ")})`;
   const replicas = placed.filter(({ store }) => store.engine === "tikv").map(describe);
   return (
     `No TiKV replica of region ${region.id} qualifies as ${choice.roles.join(" or ")}. It is on ${replicas.join(", ")}. ` +

@@ -1,7 +1,7 @@
 import { TindraError } from "@tindra/core";
 import type { errorpb, Init, kvrpcpb, Method } from "../proto/index.ts";
 import type { Budget } from "../retry.ts";
-import { type Channels, NoReply } from "./channels.ts";
+import { type Channels, NoReply, Refusal, Status } from "./channels.ts";
 import { type HealthCheck, Watch } from "./health.ts";
 import type { RegionCache } from "./region-cache.ts";
 import { absorbRegionError } from "./region-errors.ts";
@@ -56,7 +56,12 @@ export class Router {
     return undefined;
   }
 
-  async #chooseReplica(region: Region, choice: ReplicaChoice, route: Route, budget: Budget): Promise<Destination | undefined> {
+  async #chooseReplica(
+    region: Region,
+    choice: ReplicaChoice,
+    route: Route,
+    budget: Budget,
+  ): Promise<Destination | undefined> {
     const placed = await this.#place(region);
     const ranked = placed.flatMap((each) => {
       const rank = rankOf(choice, region, each.peer, each.store);
@@ -85,7 +90,11 @@ export class Router {
     return stores.flatMap((store, index) => (store ? [{ peer: peers[index]!, store }] : []));
   }
 
-  async call<Request, Response>(to: Destination, method: Method<Request, Response>, request: NoInfer<Init<Request>>): Promise<Response> {
+  async call<Request, Response>(
+    to: Destination,
+    method: Method<Request, Response>,
+    request: NoInfer<Init<Request>>,
+  ): Promise<Response> {
     const watch = this.#watch(to);
     try {
       const options = { timeoutMs: this.#patience.timeoutMs, signal: watch?.signal ?? to.route.signal };
@@ -97,7 +106,11 @@ export class Router {
     }
   }
 
-  async *stream<Request, Response>(to: Destination, method: Method<Request, Response>, request: NoInfer<Init<Request>>): AsyncGenerator<Response> {
+  async *stream<Request, Response>(
+    to: Destination,
+    method: Method<Request, Response>,
+    request: NoInfer<Init<Request>>,
+  ): AsyncGenerator<Response> {
     const watch = this.#watch(to);
     try {
       const options = { timeoutMs: this.#patience.timeoutMs, signal: watch?.signal ?? to.route.signal };
@@ -120,6 +133,9 @@ export class Router {
   /** Takes what `call` or `stream` threw, and waits until another attempt is worth making, or throws. */
   async recover({ region, store, hasSpare }: Destination, error: unknown, budget: Budget): Promise<void> {
     budget.inDoubt = true;
+    if (error instanceof Refusal && error.status === Status.resourceExhausted) {
+      throw new TindraError("STORAGE_ERROR", `${error.detail} The limit on a reply is spark.tispark.grpc.framesize.`);
+    }
     if (!(error instanceof NoReply)) throw error;
     this.#regions.forget(region);
     this.#stores.noteDown(store.id);
@@ -136,12 +152,16 @@ export class Router {
     const cause = absorbRegionError(error, region, this.#regions);
     const detail = `The store at ${store.address} cannot serve region ${region.id}: ${error.message}`;
     if (!cause) throw new TindraError("STORAGE_ERROR", detail);
-    if (!error.epochNotMatch && !(error.notLeader && store.id === region.leader.storeId)) budget.noteFailureAt(store.id);
+    if (!error.epochNotMatch && !(error.notLeader && store.id === region.leader.storeId))
+      budget.noteFailureAt(store.id);
     await budget.wait(hasSpare && cause === "storeBusy" ? "regionMoved" : cause, detail);
   }
 }
 
-export function contextFor({ region, peer }: Destination, given: Init<kvrpcpb.Context> | undefined): Init<kvrpcpb.Context> {
+export function contextFor(
+  { region, peer }: Destination,
+  given: Init<kvrpcpb.Context> | undefined,
+): Init<kvrpcpb.Context> {
   const replicaRead = peer.storeId !== region.leader.storeId || undefined;
   return { ...given, regionId: region.id, regionEpoch: region.epoch, peer, replicaRead };
 }

@@ -1,4 +1,5 @@
 import { metapb, pdpb } from "../proto/index.ts";
+import { type HostMapping, mapHost } from "./host-mapping.ts";
 import type { Pd } from "./pd.ts";
 
 /** So long is a store that did not answer asked only when no other will do. */
@@ -6,8 +7,10 @@ const SHUNNED_MS = 30_000;
 
 export type Store = Readonly<{
   id: bigint;
-  /** As PD knows it, before any mapping. */
+  /** Where we reach it. */
   address: string;
+  /** As PD lists it. */
+  listedAddress: string;
   /** `other` serves none of our requests, as the write node of a disaggregated TiFlash. */
   engine: "tikv" | "tiflash" | "other";
   labels: ReadonlyMap<string, string>;
@@ -16,11 +19,13 @@ export type Store = Readonly<{
 /** What PD says of each store, and which of them have lately failed to answer. */
 export class Stores {
   readonly #pd: Pd;
+  readonly #mapping: HostMapping;
   readonly #known = new Map<bigint, Store>();
   readonly #failedAt = new Map<bigint, number>();
 
-  constructor(pd: Pd) {
+  constructor(pd: Pd, mapping: HostMapping) {
     this.#pd = pd;
+    this.#mapping = mapping;
   }
 
   /** Undefined for a store that has been removed. */
@@ -54,7 +59,13 @@ export class Stores {
       const { store } = await this.#pd.call(pdpb.PD.GetStore, { storeId: id });
       if (!store || store.state === metapb.StoreState.Tombstone) return undefined;
       const labels = new Map(store.labels.map(({ key, value }) => [key, value]));
-      return { id, address: store.address, engine: engineOf(labels), labels };
+      return {
+        id,
+        address: mapHost(store.address, this.#mapping),
+        listedAddress: store.address,
+        engine: engineOf(labels),
+        labels,
+      };
     } catch (error) {
       if (/invalid store ID/.test(String(error))) return undefined;
       throw error;

@@ -5,7 +5,12 @@ export type DayTimeField = "day" | "hour" | "minute" | "second";
 
 export type IntegerType = Readonly<{ kind: "tinyint" | "smallint" | "int" | "bigint" }>;
 export type DecimalType = Readonly<{ kind: "decimal"; precision: number; scale: number }>;
-export type StringType = Readonly<{ kind: "string"; collation: Collation }>;
+/**
+ * How firmly a string holds its collation against another's. Unless its type says otherwise, `utf8_binary` is
+ * coercible and any other implicit. It matters only while expressions are typed, so `sameType` ignores it.
+ */
+export type Strength = "coercible" | "implicit" | "conflict" | "explicit";
+export type StringType = Readonly<{ kind: "string"; collation: Collation; strength?: Strength }>;
 export type YearMonthType = Readonly<{ kind: "year_month_interval"; from: YearMonthField; to: YearMonthField }>;
 export type DayTimeType = Readonly<{ kind: "day_time_interval"; from: DayTimeField; to: DayTimeField }>;
 

@@ -12,7 +12,7 @@ import {
   isInterval,
   literal,
   MAX_DECIMAL_PRECISION,
-  sortKeyRule,
+  requireOrder,
   toDecimal,
   typeName,
   unsupported,
@@ -138,7 +138,7 @@ function extreme(name: "min" | "max", summary: string, example: string): Aggrega
     examples: { [`${name}(x)`]: example },
     resolve(call) {
       const argument = call.arg(0);
-      if (argument.type.kind === "string") sortKeyRule(argument.type.collation);
+      if (argument.type.kind === "string") requireOrder(argument.type.collation);
       return single({ name, argument, type: argument.type });
     },
   };

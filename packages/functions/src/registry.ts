@@ -13,27 +13,33 @@ import { castImplementation } from "./cast/implementation.ts";
 import { alwaysConverts } from "./cast/typing.ts";
 import type { AggregateFunction, Implementation, Operation, ResolvedAggregate, ScalarFunction } from "./definition.ts";
 import { ARITHMETIC } from "./scalar/arithmetic.ts";
+import { COLLATIONS } from "./scalar/collation.ts";
 import { COMPARISONS } from "./scalar/comparison.ts";
 import { CONDITIONALS } from "./scalar/conditional.ts";
 import { CONVERSIONS } from "./scalar/conversion.ts";
 import { DATE_ARITHMETIC, TIME_OPERATIONS } from "./scalar/datetime-arithmetic.ts";
 import { DATETIME } from "./scalar/datetime.ts";
+import { LETTER_CASES } from "./scalar/letter-case.ts";
 import { MATCHING } from "./scalar/like.ts";
 import { LOGIC } from "./scalar/logic.ts";
 import { MATH } from "./scalar/math.ts";
+import { SEARCHES } from "./scalar/search.ts";
 import { STRINGS } from "./scalar/string.ts";
 import { Invocation } from "./typing/invocation.ts";
 
 export const SCALAR_FUNCTIONS: readonly ScalarFunction[] = [
   ARITHMETIC,
+  COLLATIONS,
   COMPARISONS,
   CONDITIONALS,
   CONVERSIONS,
   DATE_ARITHMETIC,
   DATETIME,
+  LETTER_CASES,
   LOGIC,
   MATCHING,
   MATH,
+  SEARCHES,
   STRINGS,
 ].flat();
 

@@ -1,15 +1,17 @@
 import { type Code, isList, unsigned, vector } from "./encoding.ts";
 import { type Callable, type HostRoutine, type Routine, TYPE_CODES } from "./routine.ts";
+import { StaticData } from "./static-data.ts";
 
 /** A module that imports `env.memory` and its host routines as `env.0`, `env.1`..., and exports `run`. */
-export type Assembly = Readonly<{ bytes: Buffer; hosts: readonly HostRoutine[] }>;
+export type Assembly = Readonly<{ bytes: Buffer; hosts: readonly HostRoutine[]; data: readonly StaticData[] }>;
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const SECTIONS = { types: 1, imports: 2, functions: 3, exports: 7, code: 10 } as const;
 const [FUNCTION, MEMORY] = [0x00, 0x02];
 
 export function assemble(entry: Routine): Assembly {
-  const reached = [...reachableFrom(entry)];
+  const needed = [...reachableFrom(entry)];
+  const reached = needed.filter(isCallable);
   const hosts = reached.filter((callable): callable is HostRoutine => !isRoutine(callable));
   const routines = reached.filter(isRoutine);
   // Imports come first in the index space, and each function has a type of its own at the same index.
@@ -35,11 +37,11 @@ export function assemble(entry: Routine): Assembly {
   section(SECTIONS.code, routines.length, () =>
     routines.forEach(({ body }) => writer.sized(() => writer.write(body()))),
   );
-  return { bytes: writer.finish(), hosts };
+  return { bytes: writer.finish(), hosts, data: needed.filter((each) => each instanceof StaticData) };
 }
 
-function reachableFrom(entry: Routine): Set<Callable> {
-  const reached = new Set<Callable>();
+function reachableFrom(entry: Routine): Set<Callable | StaticData> {
+  const reached = new Set<Callable | StaticData>();
   const visit = (code: Code): void => {
     if (typeof code === "number") return;
     if (isList(code)) {
@@ -53,7 +55,11 @@ function reachableFrom(entry: Routine): Set<Callable> {
   return reached;
 }
 
-function isRoutine(callable: Callable): callable is Routine {
+function isCallable(part: Callable | StaticData): part is Callable {
+  return !(part instanceof StaticData);
+}
+
+function isRoutine(callable: Callable | StaticData): callable is Routine {
   return "body" in callable;
 }
 
@@ -76,7 +82,7 @@ class Writer {
   write(code: Code): void {
     if (typeof code === "number") this.#bytes.push(code);
     else if (isList(code)) for (const part of code) this.write(part);
-    else this.write(unsigned(this.#indexes.get(code)!));
+    else if (isCallable(code)) this.write(unsigned(this.#indexes.get(code)!));
   }
 
   /** Puts the length before the contents, padded to four bytes so that it can be filled in afterwards. */

@@ -20,7 +20,7 @@ function differences(a: I32, b: I32): I32 {
 }
 
 /** The index of the first byte that differs; `length` or more if there is none. */
-function firstDifference(fn: Body, a: I32, b: I32, length: I32): I32 {
+export function firstDifference(fn: Body, a: I32, b: I32, length: I32): I32 {
   const at = fn.let(differences(a, b).or(0x10000).trailingZeros());
   fn.if(at.eq(16), () =>
     fn.while(at.ltU(length), ({ exit }) => {

@@ -1,7 +1,11 @@
 import type { Callable } from "./routine.ts";
+import type { StaticData } from "./static-data.ts";
 
-/** Bytes of WebAssembly as a tree, so that joining is cheap. A callable stands for its index, known only at assembly. */
-export type Code = number | Callable | readonly Code[];
+/**
+ * Bytes of WebAssembly as a tree, so that joining is cheap. A callable stands for its index, known only at assembly.
+ * Static data takes no bytes: it only says that the code needs it.
+ */
+export type Code = number | Callable | StaticData | readonly Code[];
 
 export function isList(code: Code): code is readonly Code[] {
   return Array.isArray(code);

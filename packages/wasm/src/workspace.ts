@@ -2,6 +2,7 @@ import { TindraError } from "@tindra/core";
 import { assemble } from "./assemble.ts";
 import { instantiate, MAX_PAGES, type Memory, newMemory, PAGE_BYTES } from "./engine.ts";
 import type { JsFunction, Kinds, Routine } from "./routine.ts";
+import { STATIC_END, type StaticData } from "./static-data.ts";
 
 /** Any allocation may be read this far past its end, so kernels can load whole words and vectors. */
 export const OVERREAD_BYTES = 64;
@@ -19,10 +20,11 @@ export class Workspace {
 
   readonly #memory: Memory = newMemory(FIRST_PAGES);
   readonly #linked = new WeakMap<Routine, unknown>();
+  readonly #installed = new Set<StaticData>();
   readonly #sizes = new Map<number, number>();
   readonly #freeBySize = new Map<number, number[]>();
   /** Address 0 is never handed out, so it can mean "none". */
-  #top = ALIGNMENT;
+  #top = STATIC_END;
   #bytes = Buffer.from(this.#memory.buffer);
   #view = new DataView(this.#memory.buffer);
 
@@ -32,7 +34,7 @@ export class Workspace {
   }
 
   release(): void {
-    this.#top = ALIGNMENT;
+    this.#top = STATIC_END;
     this.#sizes.clear();
     this.#freeBySize.clear();
     // The largest goes out first: it has the most pages touched.
@@ -83,10 +85,16 @@ export class Workspace {
   /** The routine as a function over this memory. Equal code is compiled once a thread. */
   link<P extends Kinds, R extends Kinds>(routine: Routine<P, R>): JsFunction<P, R> {
     if (!this.#linked.has(routine)) {
-      const { bytes, hosts } = assemble(routine);
+      const { bytes, hosts, data } = assemble(routine);
+      for (const each of data) this.#install(each);
       this.#linked.set(routine, instantiate(bytes, { ...hosts.map(({ run }) => run), memory: this.#memory }));
     }
     return this.#linked.get(routine) as JsFunction<P, R>;
+  }
+
+  #install(data: StaticData): void {
+    if (!this.#installed.has(data)) this.#bytes.set(data.bytes, data.start);
+    this.#installed.add(data);
   }
 
   #extend(size: number): number {

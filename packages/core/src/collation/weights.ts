@@ -29,6 +29,8 @@ export const LAST_WEIGHT = 0x8000;
 export const REPLACEMENT = 0xfffd;
 /** An unassigned code point weighs this plus its high bits, and then `LAST_WEIGHT` plus its low 15. */
 export const IMPLICIT_BASE = 0xfbc0;
+/** Plus a code point, this is no entry: a table has far fewer than its high half would index. */
+export const OWN_LIKENESS = 0x7000_0000;
 
 const tables = new Map<WeightTableName, WeightTable>();
 
@@ -70,9 +72,9 @@ function entryOf(codePoint: number, { entries, size, hasImplicitWeights }: Weigh
   return IMPLICIT_BASE + (codePoint >> 15) + (LAST_WEIGHT | (codePoint & 0x7fff)) * 0x10000;
 }
 
-/** Equal for the characters that LIKE takes for one another. No entry has a low half of 0 and a high half that is not. */
+/** Equal for the characters that LIKE takes for one another. */
 export function likenessOf(codePoint: number, table: WeightTable): number {
-  return table.matchesByCodePoint && codePoint >= table.size ? -codePoint : entryOf(codePoint, table);
+  return table.matchesByCodePoint && codePoint >= table.size ? OWN_LIKENESS + codePoint : entryOf(codePoint, table);
 }
 
 /** The weights of a text, big-endian. As in TiDB, they end at the first byte that is not valid UTF-8. */

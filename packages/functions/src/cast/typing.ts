@@ -12,17 +12,23 @@ import {
   literal,
   sameType,
   type Span,
+  type StringType,
   TimeZone,
   TindraError,
   typeName,
 } from "@tindra/core";
 import { asDecimal, convertsImplicitly, isExactNumber } from "../typing/coercion.ts";
+import { strengthOf } from "../typing/collations.ts";
 import { convert } from "./convert.ts";
 
 type Options = Readonly<{ onFailure?: Cast["onFailure"]; span?: Span; column?: string }>;
 
 /** CAST and TRY_CAST, which refuse the pairs of types that ANSI mode does. */
 export function castExpression(input: Expression, type: DataType, options: Options = {}): Expression {
+  // As in TiDB, a string that is cast out of its collation does not take on another column's.
+  if (input.type.kind === "string" && type.kind === "string" && strengthOf(input.type) !== "coercible") {
+    return cast(input, { strength: "implicit", ...type }, options);
+  }
   if (isCastAllowed(input.type, type)) return cast(input, type, options);
   const detail = `Cannot cast ${typeName(input.type)} to ${typeName(type)}.`;
   throw new TindraError("DATATYPE_MISMATCH.CAST_WITHOUT_SUGGESTION", detail, { span: options.span });
@@ -43,7 +49,10 @@ export function assignTo(input: Expression, type: DataType, column: string, span
 }
 
 function cast(input: Expression, type: DataType, { onFailure = "error", span, column }: Options): Expression {
-  if (sameType(input.type, type)) return input;
+  if (sameType(input.type, type)) {
+    const isAsFirm = input.type.kind !== "string" || strengthOf(input.type) === strengthOf(type as StringType);
+    return isAsFirm ? input : { ...input, type };
+  }
   if (input.kind === "literal" && input.value === null) return literal(null, type);
   // A literal is converted at once where neither the zone nor an error can matter, so that plans show plain values.
   if (

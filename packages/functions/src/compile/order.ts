@@ -1,5 +1,5 @@
 /** Equality, order and hashing of two values of one type that are not NULL. They agree with core's `compareValues`. */
-import { sortKeyRule } from "@tindra/core";
+import { requireOrder } from "@tindra/core";
 import {
   type Body,
   compareBytes,
@@ -13,6 +13,7 @@ import {
   load,
   mixHash,
   select,
+  Weights,
 } from "@tindra/wasm";
 import { type BytesDatum, type Datum, type ExactDatum, fullForm, isExact, type RealDatum, widen } from "./datum.ts";
 
@@ -28,10 +29,13 @@ function withoutTrailingSpaces(fn: Body, text: BytesDatum): BytesDatum {
   return { form: "bytes", type: text.type, isNull: text.isNull, address: text.address, length };
 }
 
-function sortKeyOf(fn: Body, datum: Datum): BytesDatum {
+/** The bytes of a string that count, and the weights by which they do, if they have any. */
+function collated(fn: Body, datum: Datum): BytesDatum & Readonly<{ weights?: Weights }> {
   const text = datum as BytesDatum;
-  if (text.type.kind !== "string" || sortKeyRule(text.type.collation) === "bytes") return text;
-  return typeof text.constant === "string" && !text.constant.endsWith(" ") ? text : withoutTrailingSpaces(fn, text);
+  if (text.type.kind !== "string") return text;
+  const { pads, weights } = requireOrder(text.type.collation);
+  const mayBePadded = pads && (typeof text.constant !== "string" || text.constant.endsWith(" "));
+  return { ...(mayBePadded ? withoutTrailingSpaces(fn, text) : text), weights: weights && Weights.named(weights) };
 }
 
 export function equal(fn: Body, a: Datum, b: Datum): I32 {
@@ -43,7 +47,8 @@ export function equal(fn: Body, a: Datum, b: Datum): I32 {
       return x.eq(y).or(x.ne(x).and(y.ne(y)));
     }
     case "bytes": {
-      const [x, y] = [sortKeyOf(fn, a), sortKeyOf(fn, b)];
+      const [x, y] = [collated(fn, a), collated(fn, b)];
+      if (x.weights) return fn.call(x.weights.compare, x.address, x.length, y.address, y.length)[0].isZero();
       return equalBytes(fn, x.address, x.length, y.address, y.length);
     }
     default:
@@ -73,8 +78,8 @@ export function less(fn: Body, a: Datum, b: Datum): I32 {
 /** Negative, zero or positive. */
 export function compare(fn: Body, a: Datum, b: Datum): I32 {
   if (a.form !== "bytes") return less(fn, b, a).sub(less(fn, a, b));
-  const [x, y] = [sortKeyOf(fn, a), sortKeyOf(fn, b)];
-  return fn.call(compareBytes, x.address, x.length, y.address, y.length)[0];
+  const [x, y] = [collated(fn, a), collated(fn, b)];
+  return fn.call(x.weights?.compare ?? compareBytes, x.address, x.length, y.address, y.length)[0];
 }
 
 /** Folds a value into a hash. Equal values hash alike, whatever form they are met in. */
@@ -89,6 +94,6 @@ export function hash(fn: Body, seed: I64, datum: Datum): I64 {
     const bits = fn.let(select(datum.value.eq(datum.value), datum.value.add(0).bits(), i64(CANONICAL_NAN)));
     return mixHash(seed, bits.xor(bits.shrU(32)));
   }
-  const key = sortKeyOf(fn, datum);
-  return hashBytes(fn, seed, key.address, key.length);
+  const { address, length, weights } = collated(fn, datum);
+  return weights ? fn.call(weights.hash, seed, address, length)[0] : hashBytes(fn, seed, address, length);
 }

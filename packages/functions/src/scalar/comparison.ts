@@ -1,5 +1,6 @@
 import {
   BOOLEAN,
+  bytesOf,
   type Call,
   compareValues,
   type DataType,
@@ -7,8 +8,9 @@ import {
   literal,
   MAX_DECIMAL_PRECISION,
   type Present,
+  requireOrder,
   rescale,
-  sortKeyRule,
+  sortKey,
   TimeZone,
 } from "@tindra/core";
 import { type Body, i32, type I32, select } from "@tindra/wasm";
@@ -45,7 +47,7 @@ function withLiteralsFitted(operands: readonly Expression[]): Expression[] | und
 
 function comparing(call: Invocation, operands: readonly Expression[]): Expression {
   const { type } = operands[0]!;
-  if (type.kind === "string") sortKeyRule(type.collation);
+  if (type.kind === "string") requireOrder(type.collation);
   return call.gives(BOOLEAN, operands);
 }
 
@@ -109,9 +111,16 @@ const nullSafeEquals: ScalarFunction = {
   },
 };
 
+/** A string's sort key is made once, not for each comparison. */
+function inOrder(values: readonly Present[], type: DataType): Present[] {
+  if (type.kind !== "string") return values.toSorted((a, b) => compareValues(a, b, type));
+  const keyed = values.map((value) => ({ value, key: sortKey(bytesOf(value), type.collation) }));
+  return keyed.sort((a, b) => Buffer.compare(a.key, b.key)).map(({ value }) => value);
+}
+
 function search(compiler: Compiler, value: Datum, candidates: readonly Present[]): I32 {
   const { fn } = compiler;
-  const sorted = candidates.toSorted((a, b) => compareValues(a, b, value.type));
+  const sorted = inOrder(candidates, value.type);
   const candidateAt = compiler.constants(sorted, value.type);
   const [low, high, found] = [fn.let(i32(0)), fn.let(i32(sorted.length)), fn.let(i32(0))];
   fn.while(low.lt(high), () => {

@@ -5,7 +5,7 @@ import type { ScalarFunction } from "../definition.ts";
 import type { Invocation } from "../typing/invocation.ts";
 
 function resolveAlike(call: Invocation): Expression {
-  const args = call.unify(call.args);
+  const args = call.merge(call.args);
   return call.gives(args[0]!.type, args);
 }
 
@@ -20,7 +20,7 @@ const caseWhen: ScalarFunction = {
   resolve(call) {
     const args = call.args.length % 2 === 0 ? [...call.args, literal(null, VOID)] : call.args;
     const isResult = (index: number): boolean => index % 2 === 1 || index === args.length - 1;
-    const results = call.unify(args.filter((_, index) => isResult(index)));
+    const results = call.merge(args.filter((_, index) => isResult(index)));
     const typed = args.map((_, index) => (isResult(index) ? results[index >> 1]! : call.argAs(index, BOOLEAN)));
     return call.gives(results[0]!.type, typed);
   },

@@ -1,8 +1,19 @@
-import { BOOLEAN, type Expression, literal, sortKeyRule, STRING } from "@tindra/core";
-import { findBytes, i32, type I32, sameBytes } from "@tindra/wasm";
-import { booleanDatum, type BytesDatum, type Datum } from "../compile/datum.ts";
+import {
+  BOOLEAN,
+  type DataType,
+  INT,
+  likenessOf,
+  literal,
+  requireOrder,
+  STRING,
+  type StringType,
+  weightTable,
+  type WeightTableName,
+} from "@tindra/core";
+import { findBytes, type I32 } from "@tindra/wasm";
+import { booleanDatum, type BytesDatum, type Datum, type NarrowDatum } from "../compile/datum.ts";
+import { type Form, matchCharacters, matchRuns, type Runs } from "../compile/matching.ts";
 import type { ScalarFunction, Site } from "../definition.ts";
-import type { Invocation } from "../typing/invocation.ts";
 
 const ANY_CHARACTER = Symbol("_");
 type Character = string | typeof ANY_CHARACTER;
@@ -24,10 +35,17 @@ function parsePattern(pattern: string, escape: string): Character[][] | "ESC_AT_
   return runs;
 }
 
+function weightsOf(type: DataType): WeightTableName | undefined {
+  return requireOrder((type as StringType).collation).weights;
+}
+
 /** Takes the earliest place for each middle run, which needs no backtracking. */
-function matches(text: readonly string[], runs: readonly Character[][]): boolean {
+function matches(text: readonly string[], runs: readonly Character[][], weights?: WeightTableName): boolean {
+  const table = weights && weightTable(weights);
+  const areAlike = (a: string, b: string): boolean =>
+    a === b || (table !== undefined && likenessOf(a.codePointAt(0)!, table) === likenessOf(b.codePointAt(0)!, table));
   const isAt = (run: readonly Character[], at: number): boolean =>
-    run.every((wanted, i) => wanted === ANY_CHARACTER || wanted === text[at + i]);
+    run.every((wanted, i) => wanted === ANY_CHARACTER || areAlike(wanted, text[at + i]!));
   const [first, last] = [runs[0]!, runs.at(-1)!];
   if (runs.length === 1) return text.length === first.length && isAt(first, 0);
   const end = text.length - last.length;
@@ -39,62 +57,28 @@ function matches(text: readonly string[], runs: readonly Character[][]): boolean
   return at <= end && isAt(first, 0) && isAt(last, end);
 }
 
-/** Whether the text is the runs in order, with anything between them. An absent end run is empty. */
-function compileRuns(
-  { fn }: Site,
-  text: BytesDatum,
-  runs: Readonly<{ first?: BytesDatum; middle: readonly BytesDatum[]; last?: BytesDatum }>,
-): Datum {
-  const matched = fn.let(i32(0));
-  const [start, length] = [fn.let(text.address), fn.let(text.length)];
-  const skip = (bytes: I32): void => {
-    start.set(start.add(bytes));
-    length.set(length.sub(bytes));
-  };
-  fn.block((failed) => {
-    const { first, middle, last } = runs;
-    if (first) {
-      fn.jumpIf(length.ltU(first.length), failed);
-      fn.jumpIf(sameBytes(fn, start, first.address, first.length).not(), failed);
-      skip(first.length);
-    }
-    if (last) {
-      fn.jumpIf(length.ltU(last.length), failed);
-      length.set(length.sub(last.length));
-      fn.jumpIf(sameBytes(fn, fn.let(start.add(length)), last.address, last.length).not(), failed);
-    }
-    for (const run of middle) {
-      const [at] = fn.call(findBytes, start, length, run.address, run.length);
-      fn.jumpIf(at.lt(0), failed);
-      skip(fn.let(at.add(run.length)));
-    }
-    matched.set(1);
-  });
-  return booleanDatum(fn, matched);
-}
-
-function compileLike(site: Site, text: BytesDatum, pattern: Datum, escape: Datum): Datum | undefined {
-  if (typeof pattern.constant !== "string" || typeof escape.constant !== "string") return undefined;
-  const parsed = parsePattern(pattern.constant, escape.constant);
-  if (typeof parsed === "string" || parsed.some((run) => run.includes(ANY_CHARACTER))) return undefined;
-  const runs = parsed.map((run) => (run.length > 0 ? (site.constant(run.join(""), STRING) as BytesDatum) : undefined));
-  if (runs.length > 1) {
-    return compileRuns(site, text, {
-      first: runs[0],
-      middle: runs.slice(1, -1).filter((run) => run !== undefined),
-      last: runs.at(-1),
-    });
+function compileLike(site: Site, text: BytesDatum, pattern: BytesDatum, escape: BytesDatum): Datum | undefined {
+  const { fn } = site;
+  if (typeof escape.constant !== "string" || [...escape.constant].length !== 1) return undefined;
+  const weights = weightsOf(text.type);
+  if (typeof pattern.constant === "string") {
+    const runs = parsePattern(pattern.constant, escape.constant);
+    if (typeof runs === "string") return undefined;
+    if (!weights && !runs.flat().includes(ANY_CHARACTER)) return booleanDatum(fn, matchPlainRuns(site, text, runs));
+  } else {
+    // It may be malformed.
+    site.bailIf(fn.call(findBytes, pattern.address, pattern.length, escape.address, escape.length)[0].ge(0));
   }
-  const whole = compileRuns(site, text, { first: runs[0], middle: [] }) as Datum & { value: I32 };
-  return booleanDatum(site.fn, whole.value.and(text.length.eq(runs[0]?.length ?? 0)));
+  const { value } = site.constant(escape.constant.codePointAt(0)!, INT) as NarrowDatum;
+  return booleanDatum(fn, matchCharacters(fn, "like", weights, [text, pattern], value.toI32()));
 }
 
-/** Matching goes by code points, which is right only for the collations that compare bytes. */
-export function matchedStrings(call: Invocation): Expression[] {
-  const args = call.strings();
-  const { type } = args[0]!;
-  if (type.kind === "string") sortKeyRule(type.collation);
-  return args;
+function matchPlainRuns(site: Site, text: BytesDatum, plain: readonly Character[][]): I32 {
+  const runs = plain.map((run) => (run.length > 0 ? (site.constant(run.join(""), STRING) as BytesDatum) : undefined));
+  const [first] = runs;
+  if (runs.length === 1) return matchRuns(site.fn, text, { first, middle: [] }).and(text.length.eq(first?.length ?? 0));
+  const middle = runs.slice(1, -1).filter((run) => run !== undefined);
+  return matchRuns(site.fn, text, { first, middle, last: runs.at(-1) });
 }
 
 const like: ScalarFunction = {
@@ -107,12 +91,12 @@ const like: ScalarFunction = {
     escape?.kind !== "literal" ||
     typeof parsePattern(String(pattern.value), String(escape.value)) === "string",
   resolve(call) {
-    const [text, pattern, escape = literal("\\", STRING)] = matchedStrings(call);
-    return call.gives(BOOLEAN, [text!, pattern!, escape]);
+    const escape = call.args.length > 2 ? call.argAs(2, STRING) : literal("\\", STRING);
+    return call.gives(BOOLEAN, [...call.comparedStrings(2), escape]);
   },
   evaluate([text, pattern, escape], call) {
     const runs = parsePattern(pattern as string, escape as string);
-    if (typeof runs !== "string") return matches([...(text as string)], runs);
+    if (typeof runs !== "string") return matches([...(text as string)], runs, weightsOf(call.argumentTypes[0]!));
     return call.fail(
       `INVALID_FORMAT.${runs}`,
       `In the pattern '${String(pattern)}', ${String(escape)} must be followed by %, _ or itself.`,
@@ -122,18 +106,21 @@ const like: ScalarFunction = {
 };
 
 function containment(
-  name: string,
+  name: Form,
   summary: string,
   example: string,
-  runsOf: (part: BytesDatum) => Parameters<typeof compileRuns>[2],
+  runsOf: (part: BytesDatum) => Runs,
 ): ScalarFunction {
   return {
     name,
     arity: [2, 2],
     summary,
     examples: { [`${name}('Tindra', '${example}')`]: "true", [`${name}('Tindra', 'x')`]: "false" },
-    resolve: (call) => call.gives(BOOLEAN, matchedStrings(call)),
-    compile: (site, text: BytesDatum, part: BytesDatum) => compileRuns(site, text, runsOf(part)),
+    resolve: (call) => call.gives(BOOLEAN, call.comparedStrings(2)),
+    compile({ fn }, text: BytesDatum, part: BytesDatum) {
+      const weights = weightsOf(text.type);
+      return booleanDatum(fn, weights ? matchCharacters(fn, name, weights, [text, part]) : matchRuns(fn, text, runsOf(part)));
+    },
   };
 }
 
@@ -144,8 +131,11 @@ export const MATCHING: readonly ScalarFunction[] = [
     arity: [2, 3],
     summary: "Like `like`, in any case.",
     examples: { "'Spark' ILIKE 'sP%'": "true" },
-    resolve: (call) =>
-      call.apply("like", ...call.args.map((each, index) => (index < 2 ? call.apply("lower", each) : each))),
+    resolve(call) {
+      // In TiDB too, ILIKE tells accents apart whatever the collation.
+      const folded = call.args.slice(0, 2).map((each) => call.coerce(call.apply("lower", each), STRING));
+      return call.apply("like", ...folded, ...call.args.slice(2));
+    },
   },
   containment("startswith", "Whether the first string starts with the second.", "Ti", (first) => ({
     first,

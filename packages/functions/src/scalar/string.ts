@@ -1,33 +1,12 @@
 import { BINARY, type Expression, INT, literal, STRING } from "@tindra/core";
-import { type Body, copyBytes, i32, type I32, i64, load, routine, select } from "@tindra/wasm";
+import { type Body, bytesOfCharacters, copyBytes, countCharacters, type I32, i64, select } from "@tindra/wasm";
 import { bytesDatum, type BytesDatum, narrowDatum, type NarrowDatum } from "../compile/datum.ts";
 import type { Evaluation, ScalarFunction } from "../definition.ts";
 import { type Invocation, signature } from "../typing/invocation.ts";
-import { matchedStrings } from "./like.ts";
 
 const MAX_INT = 2 ** 31 - 1;
 /** A longer string would not leave room for itself in a task's memory. */
 const MAX_STRING_BYTES = 256 << 20;
-
-function startsCharacter(address: I32): I32 {
-  return load.i8(address).ge(-0x40);
-}
-
-const countCharacters = routine(["i32", "i32"], ["i32"], (fn, text, length) => {
-  const count = fn.let(i32(0));
-  fn.for(0, length, (at) => count.set(count.add(startsCharacter(text.add(at)))));
-  fn.return(count);
-});
-
-/** The bytes that the first characters take, or all the bytes if there are fewer characters. */
-const bytesOfCharacters = routine(["i32", "i32", "i32"], ["i32"], (fn, text, length, characters) => {
-  fn.if(characters.geU(length), () => fn.return(length));
-  fn.for(0, length, (at) => {
-    characters.set(characters.sub(startsCharacter(text.add(at))));
-    fn.if(characters.lt(0), () => fn.return(at));
-  });
-  fn.return(length);
-});
 
 function characterCount(fn: Body, { type, address, length }: BytesDatum): I32 {
   return type.kind === "binary" ? length : fn.call(countCharacters, address, length)[0];
@@ -123,8 +102,8 @@ function trimming(name: string, sides: Readonly<{ start: boolean; end: boolean }
     summary: "The last argument without its outer spaces, or without the characters of the first argument.",
     examples: { [`concat('<', ${name}(' a '), '>')`]: example },
     resolve(call) {
-      const args = call.args.length > 1 ? matchedStrings(call) : [literal(" ", STRING), call.argAs(0, STRING)];
-      return call.gives(args[1]!.type, args);
+      const args = call.args.map((_, index) => call.argAs(index, STRING));
+      return call.gives(args.at(-1)!.type, args.length > 1 ? args : [literal(" ", STRING), ...args]);
     },
     evaluate([trimmed, text]) {
       const [unwanted, characters] = [new Set(trimmed as string), [...(text as string)]];
@@ -158,31 +137,6 @@ function measure(
   };
 }
 
-const instr: ScalarFunction = {
-  name: "instr",
-  arity: [2, 2],
-  summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
-  examples: { "instr('a𝄞b', 'b')": "3" },
-  resolve: (call) => call.gives(INT, matchedStrings(call)),
-  evaluate: ([text, part]) => {
-    const at = (text as string).indexOf(part as string);
-    return at < 0 ? 0 : [...(text as string).slice(0, at)].length + 1;
-  },
-};
-
-const replace: ScalarFunction = {
-  name: "replace",
-  arity: [2, 3],
-  summary: "The text with each occurrence of the second string replaced by the third, or removed.",
-  examples: { "replace('a-b-c', '-', '$&')": "a$&b$&c", "replace('abc', 'b')": "ac" },
-  resolve: (call) => {
-    const args = matchedStrings(call);
-    return call.gives(args[0]!.type, args);
-  },
-  evaluate: ([text, old, replacement = ""]) =>
-    old === "" ? text! : (text as string).split(old as string).join(replacement as string),
-};
-
 const repeat: ScalarFunction = {
   name: "repeat",
   arity: [2, 2],
@@ -211,24 +165,6 @@ export const STRINGS: readonly ScalarFunction[] = [
   trimming("ltrim", { start: true, end: false }, "<a >"),
   trimming("rtrim", { start: false, end: true }, "< a>"),
   {
-    name: "upper",
-    aliases: ["ucase"],
-    arity: [1, 1],
-    summary: "The text in upper case.",
-    examples: { "upper('straße')": "STRASSE" },
-    resolve: signature([STRING]),
-    evaluate: ([text]) => (text as string).toUpperCase(),
-  },
-  {
-    name: "lower",
-    aliases: ["lcase"],
-    arity: [1, 1],
-    summary: "The text in lower case.",
-    examples: { "lower('ÅS')": "ås" },
-    resolve: signature([STRING]),
-    evaluate: ([text]) => (text as string).toLowerCase(),
-  },
-  {
     name: "left",
     arity: [2, 2],
     summary: "The first characters.",
@@ -244,7 +180,5 @@ export const STRINGS: readonly ScalarFunction[] = [
     evaluate: ([text, count]) =>
       (count as number) > 0 ? [...(text as string)].slice(-(count as number)).join("") : "",
   },
-  instr,
-  replace,
   repeat,
 ];

@@ -1,9 +1,6 @@
 /** Spark's rules, in ANSI mode, for which type two values meet in and for what converts without being asked. */
 import {
   BIGINT,
-  BYTEWISE,
-  canOrder,
-  type Collation,
   type DataType,
   decimalType,
   type DecimalType,
@@ -18,12 +15,10 @@ import {
   isNumeric,
   MAX_DECIMAL_PRECISION,
   sameType,
-  sortKeyRule,
   type Span,
-  stringType,
-  TindraError,
   VOID,
 } from "@tindra/core";
+import { commonString, mismatch } from "./collations.ts";
 
 const INTEGER_DIGITS: Readonly<Record<IntegerType["kind"], number>> = { tinyint: 3, smallint: 5, int: 10, bigint: 20 };
 const DATETIME_RANK: readonly DataType["kind"][] = ["date", "timestamp_ntz", "timestamp"];
@@ -36,16 +31,23 @@ export function isExactNumber(type: DataType): type is IntegerType | DecimalType
   return isInteger(type) || type.kind === "decimal";
 }
 
-/** The type of a UNION's column, of a CASE, and the like. Undefined if the types do not meet. */
+/** The type in which values are compared, and that of a UNION's column. Undefined if the types do not meet. */
 export function commonType(types: readonly DataType[], span?: Span): DataType | undefined {
+  const common = mergedType(types, span);
+  if (common?.kind !== "string" || common.strength !== "conflict") return common;
+  throw mismatch(types.filter((type) => type.kind === "string"), span);
+}
+
+/** The type of a CASE and the like. Here collations may conflict, as long as nothing compares the result. */
+export function mergedType(types: readonly DataType[], span?: Span): DataType | undefined {
   return types.reduce<DataType | undefined>((common, type) => common && widerType(common, type, span), VOID);
 }
 
 function widerType(a: DataType, b: DataType, span?: Span): DataType | undefined {
+  if (a.kind === "string" && b.kind === "string") return commonString(a, b, span);
   if (b.kind === "void" || sameType(a, b)) return a;
   if (a.kind === "void") return b;
-  if (a.kind === "string")
-    return b.kind === "string" ? stringType(commonCollation(a.collation, b.collation, span)) : withString(b);
+  if (a.kind === "string") return withString(b);
   if (b.kind === "string") return withString(a);
   if (isInteger(a) && isInteger(b)) return INTEGER_DIGITS[a.kind] > INTEGER_DIGITS[b.kind] ? a : b;
   if (isExactNumber(a) && isExactNumber(b)) return widerDecimal(asDecimal(a), asDecimal(b));
@@ -70,14 +72,6 @@ function widerDecimal(a: DecimalType, b: DecimalType): DecimalType {
 function widerInterval(a: IntervalType, b: IntervalType): IntervalType {
   const used = INTERVAL_FIELDS.filter((field) => [a.from, a.to, b.from, b.to].includes(field));
   return { kind: a.kind, from: used[0], to: used.at(-1) } as IntervalType;
-}
-
-/** A TiDB column's collation wins over Spark's default, which literals and files have. */
-function commonCollation(a: Collation, b: Collation, span?: Span): Collation {
-  if (a === BYTEWISE) return b;
-  if (b === BYTEWISE || (canOrder(a) && canOrder(b) && sortKeyRule(a) === sortKeyRule(b))) return a;
-  const detail = `Strings of the collations ${a} and ${b} meet here. Give one side the other's with CAST(... AS STRING).`;
-  throw new TindraError("COLLATION_MISMATCH.IMPLICIT", detail, { span });
 }
 
 /** Whether an argument, or a value for a column, converts by itself. It may still fail for a particular value. */

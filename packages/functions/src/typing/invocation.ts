@@ -4,13 +4,15 @@ import {
   type ErrorCode,
   type Expression,
   type Literal,
+  requireOrder,
   type Span,
   STRING,
+  type StringType,
   TindraError,
   typeName,
 } from "@tindra/core";
 import { coerce } from "../cast/typing.ts";
-import { commonType, convertsImplicitly } from "./coercion.ts";
+import { commonType, convertsImplicitly, mergedType } from "./coercion.ts";
 
 type Resolver = (name: string, args: readonly Expression[], span?: Span) => Expression;
 
@@ -55,18 +57,26 @@ export class Invocation {
       : this.wrongType(index, typeName(type));
   }
 
-  /** Every argument as a string, all of one collation. */
+  /** Every argument as a string, all of one collation, to become part of the result. */
   strings(): Expression[] {
-    return this.unify(this.args.map((_, index) => this.argAs(index, STRING)));
+    return this.merge(this.args.map((_, index) => this.argAs(index, STRING)));
+  }
+
+  /** The first arguments as strings, in the collation by which they are compared. */
+  comparedStrings(count: number): Expression[] {
+    const strings = this.unify(this.args.slice(0, count).map((_, index) => this.argAs(index, STRING)));
+    requireOrder((strings[0]!.type as StringType).collation);
+    return strings;
   }
 
   /** The expressions, converted to their common type. */
-  unify(expressions: readonly Expression[], code: ErrorCode = "DATATYPE_MISMATCH.DATA_DIFF_TYPES"): Expression[] {
-    const types = expressions.map(({ type }) => type);
-    const common = commonType(types, this.span);
-    if (common) return expressions.map((expression) => this.coerce(expression, common));
-    const names = [...new Set(types.map(typeName))].join(" and ");
-    return this.fail(code, `\`${this.name}\` needs values of one type, but got ${names}. Add a CAST.`);
+  unify(expressions: readonly Expression[], code?: ErrorCode): Expression[] {
+    return this.#convertAll(expressions, commonType, code);
+  }
+
+  /** Like `unify`, for values of which the result is made. */
+  merge(expressions: readonly Expression[]): Expression[] {
+    return this.#convertAll(expressions, mergedType);
   }
 
   literal(index: number): Literal {
@@ -85,6 +95,18 @@ export class Invocation {
 
   fail(code: ErrorCode, detail: string): never {
     throw new TindraError(code, detail, { span: this.span });
+  }
+
+  #convertAll(
+    expressions: readonly Expression[],
+    typeOf: typeof commonType,
+    code: ErrorCode = "DATATYPE_MISMATCH.DATA_DIFF_TYPES",
+  ): Expression[] {
+    const types = expressions.map(({ type }) => type);
+    const common = typeOf(types, this.span);
+    if (common) return expressions.map((expression) => this.coerce(expression, common));
+    const names = [...new Set(types.map(typeName))].join(" and ");
+    return this.fail(code, `\`${this.name}\` needs values of one type, but got ${names}. Add a CAST.`);
   }
 }
 

@@ -16,7 +16,7 @@ import {
   unsupported,
   VOID,
 } from "@tindra/core";
-import { castExpression, coerce, isDeterministic, resolveFunction } from "@tindra/functions";
+import { castExpression, coerce, commonType, isDeterministic, resolveFunction } from "@tindra/functions";
 import { type Syntax, tooComplex } from "@tindra/sql";
 import { expressionHeight, expressionSize, MAX_EXPRESSION_HEIGHT } from "../logical/extent.ts";
 import { type Clause, enclosingClauses } from "./environment.ts";
@@ -120,12 +120,16 @@ export function unresolvedColumn({ parts, span }: Syntax.Name, candidates: reado
 function resolveOperation({ operator, args, span }: Syntax.Operation, clause: Clause): Expression {
   const resolved = args.map((argument) => resolveArgument(argument, clause));
   if (operator !== "between") return resolveFunction(operator, resolved, span);
-  const value = repeated(resolved[0]!, span);
-  const bounds = [
-    resolveFunction(">=", [value, resolved[1]!], span),
-    resolveFunction("<=", [value, resolved[2]!], span),
-  ];
+  const [value, low, high] = inOneCollation(resolved, span);
+  repeated(value!, span);
+  const bounds = [resolveFunction(">=", [value!, low!], span), resolveFunction("<=", [value!, high!], span)];
   return resolveFunction("and", bounds, span);
+}
+
+function inOneCollation(operands: readonly Expression[], span: Span): readonly Expression[] {
+  const types = operands.map(({ type }) => type);
+  const common = types.every(({ kind }) => kind === "string" || kind === "void") && commonType(types, span);
+  return common ? operands.map((operand) => coerce(operand, common)) : operands;
 }
 
 function resolveCase({ operand, branches, otherwise, span }: Syntax.Case, clause: Clause): Expression {

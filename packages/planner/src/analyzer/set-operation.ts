@@ -75,6 +75,8 @@ function combineInOrder(
 
 function keepsValues(from: DataType, to: DataType): boolean {
   if (from.kind === "void" || sameType(from, to)) return true;
+  // As in TiDB, one collation holds for the whole run.
+  if (from.kind === "string") return to.kind === "string";
   if (from.kind === "decimal") return to.kind === "decimal" && to.scale >= from.scale;
   return isInteger(from) && !isFloating(to);
 }
@@ -101,10 +103,9 @@ export function widestType(
   code: TindraError["code"],
   span: Span,
 ): DataType {
-  const different = uniqueBy(types, typeKey);
-  const type = commonType(different, span);
+  const type = commonType(types, span);
   if (type) return type;
-  const listed = different.map((each) => typeName(each).toUpperCase()).join(" and ");
+  const listed = uniqueBy(types, typeKey).map((each) => typeName(each).toUpperCase()).join(" and ");
   throw new TindraError(code, `The column \`${column}\` mixes ${listed}. Cast its values to one type.`, { span });
 }
 
@@ -115,8 +116,13 @@ function coerced(plan: LogicalPlan, types: readonly DataType[]): LogicalPlan {
 
 function union(inputs: readonly LogicalPlan[], names: readonly string[]): LogicalPlan {
   if (inputs.length === 1) return inputs[0]!;
-  const output = outputOf(inputs[0]!).map(({ type }, index) => newAttribute(names[index]!, type));
+  const output = outputOf(inputs[0]!).map(({ type }, index) => newAttribute(names[index]!, asColumnType(type)));
   return { kind: "union", inputs, output };
+}
+
+/** A COLLATE in one input settles the union's collation, but binds nothing that reads the union. */
+function asColumnType(type: DataType): DataType {
+  return type.kind === "string" && type.strength === "explicit" ? { ...type, strength: "implicit" } : type;
 }
 
 /** To a set operation, NULL equals NULL. */

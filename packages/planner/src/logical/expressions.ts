@@ -4,17 +4,16 @@ import {
   type Attribute,
   BOOLEAN,
   call,
+  type DataType,
   type Expression,
   expressionKey,
+  isBytewise,
   isFloating,
   literal,
   mapArguments,
   type Named,
   rewriteExpression,
   someNode,
-  sortKeyRule,
-  canOrder,
-  type DataType,
 } from "@tindra/core";
 import { isDeterministic } from "@tindra/functions";
 import { cached, uniqueBy } from "../collections.ts";
@@ -99,9 +98,9 @@ const attributesByKey = cached(
   (columns: readonly Named[]) => new Map(columns.map(({ attribute, expression }) => [keyOf(expression), attribute])),
 );
 
-/** False where equal values can be told apart, as 'a' and 'a ' can under a padding collation, or 0.0 and -0.0. */
+/** False where equal values can be told apart, as 'a' can from 'A' or 'a ' under most collations, or 0.0 and -0.0. */
 export function equalMeansSame(type: DataType): boolean {
-  if (type.kind === "string") return canOrder(type.collation) && sortKeyRule(type.collation) === "bytes";
+  if (type.kind === "string") return isBytewise(type.collation);
   return !isFloating(type);
 }
 

@@ -42,7 +42,6 @@ const REFUSED_SUFFIXES: Refusals = {
   ".": "A field of a struct",
   "->": "A lambda function",
   "=>": "A named argument",
-  COLLATE: "COLLATE in an expression",
 };
 
 const QUANTIFIERS: Refusals = { "ANY (": "ANY (...)", "SOME (": "SOME (...)", "ALL (": "ALL (...)" };
@@ -153,8 +152,14 @@ function unary(cursor: Cursor): Expression {
     return operation(prefix, [cursor.nested(unary)], cursor.spanFrom(first));
   }
   let operand = primary(cursor);
-  while (cursor.accept("::")) {
-    operand = { kind: "cast", operand, type: dataType(cursor), onFailure: "error", span: cursor.spanFrom(first) };
+  for (;;) {
+    if (cursor.accept("::")) {
+      operand = { kind: "cast", operand, type: dataType(cursor), onFailure: "error", span: cursor.spanFrom(first) };
+    } else if (cursor.accept("COLLATE")) {
+      const { parts, span } = cursor.name("a collation");
+      const args = [operand, constant(literal(parts.join("."), STRING), span)];
+      operand = { kind: "function", name: "collate", args, span: cursor.spanFrom(first) };
+    } else break;
   }
   cursor.refuse(REFUSED_SUFFIXES);
   return operand;

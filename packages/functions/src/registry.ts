@@ -12,6 +12,7 @@ import { AGGREGATES, CHECKED_SUM, TUPLE } from "./aggregates.ts";
 import { castImplementation } from "./cast/implementation.ts";
 import { alwaysConverts } from "./cast/typing.ts";
 import type { AggregateFunction, Implementation, Operation, ResolvedAggregate, ScalarFunction } from "./definition.ts";
+import { MYSQL_OPERATIONS } from "./mysql/operations.ts";
 import { ARITHMETIC } from "./scalar/arithmetic.ts";
 import { COLLATIONS } from "./scalar/collation.ts";
 import { COMPARISONS } from "./scalar/comparison.ts";
@@ -19,6 +20,8 @@ import { CONDITIONALS } from "./scalar/conditional.ts";
 import { CONVERSIONS } from "./scalar/conversion.ts";
 import { DATE_ARITHMETIC, TIME_OPERATIONS } from "./scalar/datetime-arithmetic.ts";
 import { DATETIME } from "./scalar/datetime.ts";
+import { ENCODINGS } from "./scalar/encoding.ts";
+import { JSON_FUNCTIONS } from "./scalar/json.ts";
 import { LETTER_CASES } from "./scalar/letter-case.ts";
 import { MATCHING } from "./scalar/like.ts";
 import { LOGIC } from "./scalar/logic.ts";
@@ -35,6 +38,8 @@ export const SCALAR_FUNCTIONS: readonly ScalarFunction[] = [
   CONVERSIONS,
   DATE_ARITHMETIC,
   DATETIME,
+  ENCODINGS,
+  JSON_FUNCTIONS,
   LETTER_CASES,
   LOGIC,
   MATCHING,
@@ -50,7 +55,7 @@ function byName<T extends ScalarFunction | AggregateFunction>(definitions: reado
 const scalars = byName(SCALAR_FUNCTIONS);
 const aggregates = byName(AGGREGATES);
 const operations = new Map(
-  [...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, CHECKED_SUM, TUPLE].map((each) => [each.name, each]),
+  [...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, ...MYSQL_OPERATIONS, CHECKED_SUM, TUPLE].map((each) => [each.name, each]),
 );
 
 /** `otherNames` are the caller's own functions, to suggest as well. */

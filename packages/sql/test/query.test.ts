@@ -111,7 +111,6 @@ test.each([
   ["SELECT a FROM t AS u TIMESTAMP AS OF '2020-01-01'", "TIMESTAMP AS OF"],
   ["SELECT a FROM t SORT BY a", "SORT BY"],
   ["SELECT a FROM t QUALIFY a", "QUALIFY"],
-  ["SELECT a COLLATE utf8_lcase FROM t", "COLLATE"],
   ["SELECT a[0] FROM t", "subscript"],
   ["SELECT a = ANY (SELECT 1)", "ANY"],
   ["SELECT CAST(a AS ARRAY<INT>)", "ARRAY"],

@@ -64,6 +64,7 @@ const FIELDS: ReadonlyMap<string, string> = new Map(
     year: "year y years yr yrs",
     quarter: "quarter qtr",
     month: "month mon mons months",
+    weekofyear: "week w weeks",
     day: "day d days",
     dayofweek: "dayofweek dow",
     dayofyear: "doy",
@@ -107,6 +108,27 @@ const makeDate: ScalarFunction = {
   },
 };
 
+/** From 0 for Monday. 1970-01-01 was a Thursday. */
+function weekday(days: I64): I64 {
+  return days.rem(7).add(10).remU(7);
+}
+
+function dayOfYear(fn: Body, days: I64): I64 {
+  return days.sub(daysOfCivil(fn, { year: civilOfDays(fn, days).year, month: i64(1), day: i64(0) }));
+}
+
+const lastDay: ScalarFunction = {
+  name: "last_day",
+  arity: [1, 1],
+  summary: "The last day of the date's month.",
+  examples: { "last_day('2024-02-10')": "2024-02-29", "last_day('2023-12-31')": "2023-12-31" },
+  resolve: signature([DATE], DATE),
+  compile({ fn }, { value: days }: NarrowDatum) {
+    const inNextMonth = fn.let(days.sub(civilOfDays(fn, days).day).add(32));
+    return narrowDatum(fn, inNextMonth.sub(civilOfDays(fn, inNextMonth).day), DATE);
+  },
+};
+
 export const DATETIME: readonly ScalarFunction[] = [
   datePart("year", "The year of a date.", "2024", (fn, days) => civilOfDays(fn, days).year),
   datePart("quarter", "The quarter of a date, from 1 to 4.", "3", (fn, days) =>
@@ -114,13 +136,14 @@ export const DATETIME: readonly ScalarFunction[] = [
   ),
   datePart("month", "The month of a date, from 1 to 12.", "8", (fn, days) => civilOfDays(fn, days).month),
   datePart("day", "The day of the month.", "3", (fn, days) => civilOfDays(fn, days).day, ["dayofmonth"]),
-  // 1970-01-01 was a Thursday.
-  datePart("dayofweek", "The day of the week, from 1 for Sunday.", "7", (_, days) =>
-    days.rem(7).add(11).remU(7).add(1),
+  datePart("dayofweek", "The day of the week, from 1 for Sunday.", "7", (_, days) => weekday(days.add(1)).add(1)),
+  datePart("weekday", "The day of the week, from 0 for Monday.", "5", (_, days) => weekday(days)),
+  datePart("dayofyear", "The day of the year, from 1.", "216", dayOfYear),
+  // A week belongs to the year of its Thursday.
+  datePart("weekofyear", "The ISO week, from 1 to 53.", "31", (fn, days) =>
+    dayOfYear(fn, fn.let(days.sub(weekday(days)).add(3))).add(6).divU(7),
   ),
-  datePart("dayofyear", "The day of the year, from 1.", "216", (fn, days) =>
-    days.sub(daysOfCivil(fn, { year: civilOfDays(fn, days).year, month: i64(1), day: i64(0) })),
-  ),
+  lastDay,
   clockPart("hour", "14", MICROS_PER_HOUR, 24n),
   clockPart("minute", "5", MICROS_PER_MINUTE, 60n),
   clockPart("second", "6", MICROS_PER_SECOND, 60n),

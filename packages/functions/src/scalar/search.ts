@@ -78,7 +78,7 @@ const locate: ScalarFunction = {
     if (start.kind === "literal" && start.value !== null) return found;
     return call.apply("case", call.apply("isnull", start), literal(0, INT), found);
   },
-  compile({ fn }, part: BytesDatum, text: BytesDatum, start?: NarrowDatum) {
+  compile({ fn }, part: BytesDatum, text: BytesDatum, ...[start]: NarrowDatum[]) {
     if (hasWeights((text.type as StringType).collation)) return undefined;
     const first = start?.value.toI32() ?? i32(1);
     const position = fn.let(first.gt(0));

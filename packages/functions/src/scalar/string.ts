@@ -1,9 +1,10 @@
-import { BINARY, type Expression, INT, literal, STRING } from "@tindra/core";
-import { type Body, bytesOfCharacters, copyBytes, countCharacters, type I32, i64, select } from "@tindra/wasm";
-import { bytesDatum, type BytesDatum, narrowDatum, type NarrowDatum } from "../compile/datum.ts";
+import { BIGINT, BINARY, type Expression, INT, literal, STRING, unsupported } from "@tindra/core";
+import { type Body, bytesOfCharacters, copyBytes, countCharacters, i32, type I32, i64, select } from "@tindra/wasm";
+import { bytesDatum, type BytesDatum, narrowDatum, type NarrowDatum, unlessNull } from "../compile/datum.ts";
 import type { Evaluation, ScalarFunction } from "../definition.ts";
 import { type Invocation, signature } from "../typing/invocation.ts";
 
+const SPACE = literal(" ", STRING);
 const MAX_INT = 2 ** 31 - 1;
 /** A longer string would not leave room for itself in a task's memory. */
 const MAX_STRING_BYTES = 256 << 20;
@@ -103,7 +104,7 @@ function trimming(name: string, sides: Readonly<{ start: boolean; end: boolean }
     examples: { [`concat('<', ${name}(' a '), '>')`]: example },
     resolve(call) {
       const args = call.args.map((_, index) => call.argAs(index, STRING));
-      return call.gives(args.at(-1)!.type, args.length > 1 ? args : [literal(" ", STRING), ...args]);
+      return call.gives(args.at(-1)!.type, args.length > 1 ? args : [SPACE, ...args]);
     },
     evaluate([trimmed, text]) {
       const [unwanted, characters] = [new Set(trimmed as string), [...(text as string)]];
@@ -144,9 +145,72 @@ const repeat: ScalarFunction = {
   examples: { "repeat('ab', 2)": "abab" },
   canFail: true,
   resolve: signature([STRING, INT]),
-  evaluate: ([text, count], call) => {
-    if (Buffer.byteLength(text as string) * (count as number) > MAX_STRING_BYTES) tooLong(call);
-    return (text as string).repeat(Math.max(0, count as number));
+  evaluate: ([text, count], call) => repeated(text as string, count as number, call),
+};
+
+function repeated(text: string, count: number, call: Evaluation): string {
+  return Buffer.byteLength(text) * count > MAX_STRING_BYTES ? tooLong(call) : text.repeat(Math.max(0, count));
+}
+
+function padding(name: "lpad" | "rpad", example: string): ScalarFunction {
+  return {
+    name,
+    arity: [2, 3],
+    summary: `The text cut to a length, or filled up to it on the ${name === "lpad" ? "left" : "right"} with spaces or the third argument.`,
+    examples: { [`${name}('añ', 5, 'xy')`]: example, [`${name}('abc', 2)`]: "ab", [`${name}('a', 3, '')`]: "a" },
+    canFail: true,
+    resolve(call) {
+      if (call.arg(0).type.kind === "binary" && call.args[2]?.type.kind !== "string") {
+        throw unsupported(`\`${name}\` of BINARY`, "Cast it to STRING.", call.span);
+      }
+      const [text, filler] = call.merge([call.argAs(0, STRING), call.args[2] ? call.argAs(2, STRING) : SPACE]);
+      return call.gives(text!.type, [text!, call.argAs(1, INT), filler!]);
+    },
+    evaluate(args, call) {
+      const [text, length, filler] = args as [string, number, string];
+      const [characters, fillers] = [[...text], [...filler]];
+      const missing = length - characters.length;
+      if (missing <= 0 || filler === "") return characters.slice(0, Math.max(0, length)).join("");
+      const fill = repeated(filler, Math.floor(missing / fillers.length), call) + fillers.slice(0, missing % fillers.length).join("");
+      return name === "lpad" ? fill + text : text + fill;
+    },
+  };
+}
+
+const concatWithSeparator: ScalarFunction = {
+  name: "concat_ws",
+  arity: [1, Infinity],
+  summary: "The other arguments that are not NULL, with the first between them.",
+  examples: { "concat_ws('-', NULL, 'a', NULL, '', 1)": "a--1", "concat_ws('-')": "", "concat_ws(NULL, 'a')": null },
+  resolve(call) {
+    const args = call.strings();
+    return call.gives(args[0]!.type, args);
+  },
+  compileLazily(compiler, { args: [first, ...parts], type }) {
+    const { fn } = compiler;
+    const separator = compiler.expression(first!) as BytesDatum;
+    const [address, length, room, isStarted] = [fn.let(i32(0)), fn.let(i32(0)), fn.let(i32(0)), fn.let(i32(0))];
+    const append = (text: BytesDatum): void => {
+      const end = fn.let(length.add(text.length));
+      fn.if(end.geU(room), () => {
+        room.set(end.shl(1));
+        const larger = compiler.allocate(room);
+        copyBytes(fn, larger, address, length);
+        address.set(larger);
+      });
+      copyBytes(fn, fn.let(address.add(length)), text.address, text.length);
+      length.set(end);
+    };
+    const appendPart = (part: Expression): void => {
+      const text = compiler.expression(part) as BytesDatum;
+      unlessNull(fn, text.isNull, () => {
+        fn.if(isStarted, () => append(separator));
+        append(text);
+        isStarted.set(1);
+      });
+    };
+    unlessNull(fn, separator.isNull, () => parts.forEach((part) => fn.scope(() => appendPart(part))));
+    return { ...bytesDatum(fn, address, length, type), isNull: separator.isNull };
   },
 };
 
@@ -161,6 +225,7 @@ export const STRINGS: readonly ScalarFunction[] = [
     characterCount,
   ),
   measure("octet_length", [], "The number of bytes.", "6", (_, text) => text.length),
+  measure("bit_length", [], "The number of bits.", "48", (_, text) => text.length.shl(3)),
   trimming("trim", { start: true, end: true }, "<a>"),
   trimming("ltrim", { start: true, end: false }, "<a >"),
   trimming("rtrim", { start: false, end: true }, "< a>"),
@@ -181,4 +246,39 @@ export const STRINGS: readonly ScalarFunction[] = [
       (count as number) > 0 ? [...(text as string)].slice(-(count as number)).join("") : "",
   },
   repeat,
+  {
+    name: "space",
+    arity: [1, 1],
+    summary: "A number of spaces.",
+    examples: { "concat('<', space(2), '>')": "<  >" },
+    resolve: (call) => call.apply("repeat", SPACE, call.arg(0)),
+  },
+  padding("lpad", "xyxañ"),
+  padding("rpad", "añxyx"),
+  concatWithSeparator,
+  {
+    name: "reverse",
+    arity: [1, 1],
+    summary: "The characters in reverse order.",
+    examples: { "reverse('a𝄞b')": "b𝄞a" },
+    resolve: signature([STRING]),
+    evaluate: ([text]) => [...(text as string)].reverse().join(""),
+  },
+  {
+    name: "ascii",
+    arity: [1, 1],
+    summary: "The code point of the first character; 0 if there is none.",
+    examples: { "ascii('ab')": "97", "ascii('€')": "8364", "ascii('')": "0" },
+    resolve: signature([STRING], INT),
+    evaluate: ([text]) => (text as string).codePointAt(0) ?? 0,
+  },
+  {
+    name: "chr",
+    aliases: ["char"],
+    arity: [1, 1],
+    summary: "The character whose code point is the number modulo 256; empty for a negative number.",
+    examples: { "chr(321)": "A", "char(241)": "ñ", "chr(-1)": "" },
+    resolve: signature([BIGINT], STRING),
+    evaluate: ([code]) => ((code as bigint) < 0n ? "" : String.fromCharCode(Number((code as bigint) % 256n))),
+  },
 ];

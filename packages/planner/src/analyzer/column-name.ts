@@ -31,6 +31,8 @@ function pretty(node: Syntax.Expression): string {
       return prettyOperation(node);
     case "function":
       return prettyCall(node);
+    case "mysql":
+      return `${node.name}(${list(node.args)})`;
     case "case":
       return prettyCase(node);
     case "subquery":

@@ -21,6 +21,7 @@ import { type Syntax, tooComplex } from "@tindra/sql";
 import { expressionHeight, expressionSize, MAX_EXPRESSION_HEIGHT } from "../logical/extent.ts";
 import { type Clause, enclosingClauses } from "./environment.ts";
 import { resolveCall } from "./function-call.ts";
+import { resolveMysqlCall } from "./mysql/call.ts";
 import { folded, quoted } from "./names.ts";
 import { bareFunctionName } from "./session-functions.ts";
 import { resolveSubquery } from "./subquery.ts";
@@ -43,6 +44,8 @@ export function resolve(node: Syntax.Expression, clause: Clause): Expression {
       return resolveOperation(node, clause);
     case "function":
       return resolveCall(node, clause);
+    case "mysql":
+      return resolveMysqlCall(node, clause);
     case "cast":
       return castExpression(resolve(node.operand, clause), node.type, { onFailure: node.onFailure, span });
     case "case":

@@ -25,12 +25,15 @@ import { positional, type Relation } from "./scope.ts";
 const MAX_INTERSECTED = 100;
 
 export function analyzeSetOperation(node: Syntax.SetOperation, environment: Environment): Relation {
+  return combineRelations(node, node.inputs.map((input) => analyzeQuery(input, environment)));
+}
+
+export function combineRelations(node: Syntax.SetOperation, relations: readonly Relation[]): Relation {
   const { operator, all, span } = node;
   if (all && operator !== "union") throw unsupported(`${operator.toUpperCase()} ALL`, undefined, span);
   if (operator === "intersect" && node.inputs.length > MAX_INTERSECTED) {
     throw tooComplex(`intersects more than ${MAX_INTERSECTED} queries`, span);
   }
-  const relations = node.inputs.map((input) => analyzeQuery(input, environment));
   const names = relations[0]!.columns.map(({ name }) => name);
   checkWidths(node, relations);
   const plan = combineInOrder(node, relations.map(positional), names);

@@ -38,6 +38,9 @@ export type FunctionCall = Node<
   { name: string; args: readonly Expression[]; distinct?: boolean; filter?: Expression }
 >;
 
+/** An operator or a function in text that TiDB stores, which has MySQL's meaning. */
+export type MysqlCall = Node<"mysql", { name: string; args: readonly Expression[] }>;
+
 export type Cast = Node<"cast", { operand: Expression; type: DataType; onFailure: "error" | "null" }>;
 
 export type Case = Node<
@@ -59,4 +62,4 @@ export type Subquery = Node<
 >;
 
 export type Expression =
-  Constant | Parameter | DatetimeText | ColumnName | Star | Operation | FunctionCall | Cast | Case | Row | Subquery;
+  Constant | Parameter | DatetimeText | ColumnName | Star | Operation | FunctionCall | MysqlCall | Cast | Case | Row | Subquery;

@@ -11,7 +11,13 @@ const decodeSequence = routine(["i32", "i32"], ["i32", "i32"], (fn, at, end) => 
   const lead = fn.let(load.u8(at));
   const length = fn.let(lead.xor(0xff).shl(24).leadingZeros());
   fn.block((invalid) => {
-    fn.jumpIf(length.sub(2).gtU(2).or(length.gtU(end.sub(at))), invalid);
+    fn.jumpIf(
+      length
+        .sub(2)
+        .gtU(2)
+        .or(length.gtU(end.sub(at))),
+      invalid,
+    );
     const codePoint = fn.let(lead.and(i32(0x7f).shrU(length)));
     fn.for(1, length, (index) => {
       const bits = fn.let(load.u8(at.add(index)).xor(0x80));

@@ -141,7 +141,9 @@ export const DATETIME: readonly ScalarFunction[] = [
   datePart("dayofyear", "The day of the year, from 1.", "216", dayOfYear),
   // A week belongs to the year of its Thursday.
   datePart("weekofyear", "The ISO week, from 1 to 53.", "31", (fn, days) =>
-    dayOfYear(fn, fn.let(days.sub(weekday(days)).add(3))).add(6).divU(7),
+    dayOfYear(fn, fn.let(days.sub(weekday(days)).add(3)))
+      .add(6)
+      .divU(7),
   ),
   lastDay,
   clockPart("hour", "14", MICROS_PER_HOUR, 24n),

@@ -57,11 +57,18 @@ export const ENCODINGS: readonly ScalarFunction[] = [
     examples: { "hex(255)": "FF", "hex(-1)": "FFFFFFFFFFFFFFFF", "hex('añ')": "61C3B1" },
     resolve(call) {
       const { type } = call.arg(0);
-      const argument = isNumeric(type) ? call.argAs(0, BIGINT) : type.kind === "binary" ? call.arg(0) : call.argAs(0, STRING);
+      const argument = isNumeric(type)
+        ? call.argAs(0, BIGINT)
+        : type.kind === "binary"
+          ? call.arg(0)
+          : call.argAs(0, STRING);
       return call.gives(STRING, [argument.type.kind === "string" ? call.coerce(argument, BINARY) : argument]);
     },
     evaluate([value]) {
-      const digits = typeof value === "bigint" ? BigInt.asUintN(64, value).toString(16) : Buffer.from(bytesOf(value!)).toString("hex");
+      const digits =
+        typeof value === "bigint"
+          ? BigInt.asUintN(64, value).toString(16)
+          : Buffer.from(bytesOf(value!)).toString("hex");
       return digits.toUpperCase();
     },
   },

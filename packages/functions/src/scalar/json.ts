@@ -96,7 +96,7 @@ function parsePath(path: string): Step[] | undefined {
   if (/\[\*\]|\.\*|\['\*'\]/.test(path)) throw unsupported("A wildcard in a JSON path", "Name one member or index.");
   if (!path.startsWith("$")) return undefined;
   const steps: Step[] = [];
-  for (STEP.lastIndex = 1; STEP.lastIndex < path.length; ) {
+  for (STEP.lastIndex = 1; STEP.lastIndex < path.length;) {
     const match = STEP.exec(path);
     if (!match) return undefined;
     steps.push(match[1] ? Number(match[1]) : (match[2] ?? match[3]!));
@@ -109,7 +109,9 @@ function find(json: Json | undefined, [step, ...rest]: readonly Step[]): Json | 
   if (json === undefined || step === undefined) return json;
   if (typeof step === "number") return json.kind === "array" ? find(json.items[step], rest) : undefined;
   if (json.kind !== "object") return undefined;
-  const named = json.members.filter(([name, value]) => name === step && (value.kind !== "word" || value.text !== "null"));
+  const named = json.members.filter(
+    ([name, value]) => name === step && (value.kind !== "word" || value.text !== "null"),
+  );
   return named.map(([, value]) => find(value, rest)).find((found) => found !== undefined);
 }
 

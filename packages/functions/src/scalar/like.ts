@@ -105,12 +105,7 @@ const like: ScalarFunction = {
   compile: compileLike,
 };
 
-function containment(
-  name: Form,
-  summary: string,
-  example: string,
-  runsOf: (part: BytesDatum) => Runs,
-): ScalarFunction {
+function containment(name: Form, summary: string, example: string, runsOf: (part: BytesDatum) => Runs): ScalarFunction {
   return {
     name,
     arity: [2, 2],
@@ -119,7 +114,10 @@ function containment(
     resolve: (call) => call.gives(BOOLEAN, call.comparedStrings(2)),
     compile({ fn }, text: BytesDatum, part: BytesDatum) {
       const weights = weightsOf(text.type);
-      return booleanDatum(fn, weights ? matchCharacters(fn, name, weights, [text, part]) : matchRuns(fn, text, runsOf(part)));
+      return booleanDatum(
+        fn,
+        weights ? matchCharacters(fn, name, weights, [text, part]) : matchRuns(fn, text, runsOf(part)),
+      );
     },
   };
 }

@@ -171,7 +171,9 @@ function padding(name: "lpad" | "rpad", example: string): ScalarFunction {
       const [characters, fillers] = [[...text], [...filler]];
       const missing = length - characters.length;
       if (missing <= 0 || filler === "") return characters.slice(0, Math.max(0, length)).join("");
-      const fill = repeated(filler, Math.floor(missing / fillers.length), call) + fillers.slice(0, missing % fillers.length).join("");
+      const fill =
+        repeated(filler, Math.floor(missing / fillers.length), call) +
+        fillers.slice(0, missing % fillers.length).join("");
       return name === "lpad" ? fill + text : text + fill;
     },
   };

@@ -35,7 +35,10 @@ export function isExactNumber(type: DataType): type is IntegerType | DecimalType
 export function commonType(types: readonly DataType[], span?: Span): DataType | undefined {
   const common = mergedType(types, span);
   if (common?.kind !== "string" || common.strength !== "conflict") return common;
-  throw mismatch(types.filter((type) => type.kind === "string"), span);
+  throw mismatch(
+    types.filter((type) => type.kind === "string"),
+    span,
+  );
 }
 
 /** The type of a CASE and the like. Here collations may conflict, as long as nothing compares the result. */

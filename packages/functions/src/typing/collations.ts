@@ -5,7 +5,9 @@ import { BYTEWISE, type Collation, type Span, type Strength, type StringType, Ti
 const STRENGTHS: readonly Strength[] = ["coercible", "implicit", "conflict", "explicit"];
 
 /** A character set with a higher rank holds all the characters of one with a lower. Any other ranks 1. */
-const CHARSET_RANKS: ReadonlyMap<string, number> = new Map(Object.entries({ ascii: 0, utf8: 2, utf8mb4: 3, binary: 4 }));
+const CHARSET_RANKS: ReadonlyMap<string, number> = new Map(
+  Object.entries({ ascii: 0, utf8: 2, utf8mb4: 3, binary: 4 }),
+);
 
 export function strengthOf({ collation, strength }: StringType): Strength {
   return strength ?? (collation === BYTEWISE ? "coercible" : "implicit");
@@ -31,7 +33,9 @@ export function commonString(a: StringType, b: StringType, span?: Span): StringT
     throw new TindraError("COLLATION_MISMATCH.EXPLICIT", detail, { span });
   }
   if (aCharset !== bCharset) throw mismatch([a, b], span);
-  return [a, b].find(({ collation }) => isBin(collation)) ?? { ...a, collation: `${aCharset}_bin`, strength: "conflict" };
+  return (
+    [a, b].find(({ collation }) => isBin(collation)) ?? { ...a, collation: `${aCharset}_bin`, strength: "conflict" }
+  );
 }
 
 export function mismatch(types: readonly StringType[], span?: Span): TindraError {

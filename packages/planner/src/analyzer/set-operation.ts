@@ -25,7 +25,10 @@ import { positional, type Relation } from "./scope.ts";
 const MAX_INTERSECTED = 100;
 
 export function analyzeSetOperation(node: Syntax.SetOperation, environment: Environment): Relation {
-  return combineRelations(node, node.inputs.map((input) => analyzeQuery(input, environment)));
+  return combineRelations(
+    node,
+    node.inputs.map((input) => analyzeQuery(input, environment)),
+  );
 }
 
 export function combineRelations(node: Syntax.SetOperation, relations: readonly Relation[]): Relation {
@@ -108,7 +111,9 @@ export function widestType(
 ): DataType {
   const type = commonType(types, span);
   if (type) return type;
-  const listed = uniqueBy(types, typeKey).map((each) => typeName(each).toUpperCase()).join(" and ");
+  const listed = uniqueBy(types, typeKey)
+    .map((each) => typeName(each).toUpperCase())
+    .join(" and ");
   throw new TindraError(code, `The column \`${column}\` mixes ${listed}. Cast its values to one type.`, { span });
 }
 

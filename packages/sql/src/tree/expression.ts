@@ -62,4 +62,15 @@ export type Subquery = Node<
 >;
 
 export type Expression =
-  Constant | Parameter | DatetimeText | ColumnName | Star | Operation | FunctionCall | MysqlCall | Cast | Case | Row | Subquery;
+  | Constant
+  | Parameter
+  | DatetimeText
+  | ColumnName
+  | Star
+  | Operation
+  | FunctionCall
+  | MysqlCall
+  | Cast
+  | Case
+  | Row
+  | Subquery;

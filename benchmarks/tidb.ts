@@ -123,7 +123,7 @@ async function benchmark(clients: Clients): Promise<void> {
   for (const each of lookupRaces(clients).filter(isChosen)) await race(each, { warmUp: lookups, timed: lookups });
   const caches = [false, true].map((isOn) => ({ isOn, name: `scan to Arrow, cache ${isOn ? "on" : "off"}` }));
   for (const { isOn, name } of caches.filter(isChosen)) {
-    await clients.db.sql(`SET spark.tindra.cache.enabled = ${isOn}`);
+    await clients.db.sql(`SET spark.tindra.columnCache.enabled = ${isOn}`);
     await race(scanRace(clients, name), { warmUp: 2, timed: scans });
   }
   console.log("Every answer was right.");

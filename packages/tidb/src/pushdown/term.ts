@@ -16,7 +16,7 @@ import {
   MICROS_PER_DAY,
   MICROS_PER_SECOND,
 } from "@tindra/core";
-import { type Present, sortKeyRule, typeName } from "@tindra/core";
+import { isBytewise, type Present, typeName } from "@tindra/core";
 import {
   binaryFieldType,
   type ColumnInfo,
@@ -74,7 +74,7 @@ export function mayBeZeroDate(term: Term): boolean {
 export function storeCollation(type: DataType): string {
   if (type.kind !== "string") return "binary";
   if (!canOrder(type.collation)) throw new Refusal(`we cannot order strings of collation ${type.collation}`);
-  return sortKeyRule(type.collation) === "bytes" ? "binary" : type.collation;
+  return isBytewise(type.collation) ? "binary" : type.collation;
 }
 
 /** A value that is not a condition. BIGINT UNSIGNED stays of the integer class, though it is a decimal to us. */

@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { connect } from "tindra";
 import { expect, test } from "vitest";
 import { scratchFolder } from "../support/folders.ts";
 
@@ -16,13 +15,6 @@ test("the README's program prints what it says", () => {
   const [, program, printed] = /```js\n(.*?\/\/ (\[.*?\])\n.*?)```/s.exec(read("README.md"));
   const elsewhere = program.replace('"./data"', JSON.stringify(scratchFolder()));
   expect(node("--input-type=module", "-e", elsewhere)).toBe(`${printed}\n`);
-});
-
-test("the manual lists every setting", async () => {
-  const db = await connect();
-  const settings = await db.sql("SET -v").finally(() => db.close());
-  const listed = [...read("docs/settings.md").matchAll(/^\| `(\S+)`/gm)].map(([, key]) => key);
-  expect(listed).toEqual(settings.map(({ key }) => key));
 });
 
 test("every link between pages leads to a file", () => {

@@ -7,6 +7,7 @@ export * from "./connector/table.ts";
 export * from "./connector/work.ts";
 export * from "./errors/error.ts";
 export * from "./errors/suggest.ts";
+export * from "./options.ts";
 export * from "./plan/expression.ts";
 export * from "./plan/logical.ts";
 export * from "./settings.ts";

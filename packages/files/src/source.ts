@@ -1,7 +1,6 @@
-import { type Field, type Settings, type Span, type Table, TindraError } from "@tindra/core";
+import { type Field, type Option, OptionSet, type Settings, type Span, type Table, TindraError } from "@tindra/core";
 import { parseCsvOptions } from "./csv/options.ts";
 import { loadCsvTable } from "./csv/table.ts";
-import { type Option, OptionSet } from "./options.ts";
 import { localPath } from "./paths.ts";
 
 /** What `CREATE TEMPORARY VIEW name (fields) USING format OPTIONS (options)` says. */
@@ -17,7 +16,7 @@ export function defineSource(definition: SourceDefinition): (settings: Settings)
   const { name, fields, format } = definition;
   const { span } = format;
   if (format.name.toLowerCase() !== "csv") {
-    throw new TindraError("DATA_SOURCE_NOT_FOUND", `The format \`${format.name}\` is not supported. Use csv.`, {
+    throw new TindraError("DATA_SOURCE_NOT_FOUND", `The format \`${format.name}\` is not supported. Use csv or tidb.`, {
       span,
     });
   }

@@ -18,14 +18,18 @@ export function testSltFiles(store: "embedded" | "cluster"): void {
     const path = join(ROOT, name);
     const text = readFileSync(path, "utf8").replaceAll("__DIR__", dirname(path).replaceAll("\\", "/"));
     if (store === "embedded" && /^connection tidb$/m.test(text)) continue;
-    test(name, () => (store === "cluster" ? runOnCluster : runEmbedded)(path, parseSlt(text)));
+    const run = store === "cluster" ? runOnCluster : runEmbedded;
+    test(name, () => run(path, parseSlt(text), CONF));
+    // These tables are so small that many queries would otherwise never reach a worker.
+    const onWorkers = { ...CONF, "spark.tindra.query.localRows": "0" };
+    if (store === "embedded") test(`${name}, on the workers`, () => run(path, parseSlt(text), onWorkers));
   }
 }
 
 const CONF = { "spark.sql.session.timeZone": "UTC" };
 
-async function runEmbedded(path: string, records: readonly SltRecord[]): Promise<void> {
-  const db = await connect({ conf: CONF });
+async function runEmbedded(path: string, records: readonly SltRecord[], conf: typeof CONF): Promise<void> {
+  const db = await connect({ conf });
   try {
     await db.sql("CREATE DATABASE tidb_catalog.slt");
     await db.sql("USE tidb_catalog.slt");
@@ -35,7 +39,7 @@ async function runEmbedded(path: string, records: readonly SltRecord[]): Promise
   }
 }
 
-async function runOnCluster(path: string, records: readonly SltRecord[]): Promise<void> {
+async function runOnCluster(path: string, records: readonly SltRecord[], conf: typeof CONF): Promise<void> {
   const database = `slt_${randomUUID().slice(0, 8)}`;
   const tidb = await connectToTidb();
   const onTidb: Engine = async (sql) => {
@@ -46,7 +50,7 @@ async function runOnCluster(path: string, records: readonly SltRecord[]): Promis
   let db: Connection | undefined;
   try {
     for (const sql of [`CREATE DATABASE ${database}`, `USE ${database}`, "SET time_zone = '+00:00'"]) await onTidb(sql);
-    db = await connect(clusterOptions(CONF));
+    db = await connect(clusterOptions(conf));
     await db.sql(`USE tidb_catalog.${database}`);
     for (const record of records) await check(path, record, record.onTidb ? onTidb : tindraEngine(db));
   } finally {

@@ -1,5 +1,4 @@
-import { TindraError } from "@tindra/core";
-import type { OptionSet } from "../options.ts";
+import { type OptionSet, TindraError } from "@tindra/core";
 import { DOUBLE_QUOTE, NO_BYTE } from "./bytes.ts";
 
 /** How a file is written. What is undefined was left open by the user, and the reader checks for signs of trouble. */

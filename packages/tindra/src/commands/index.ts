@@ -1,4 +1,3 @@
-import { unsupported } from "@tindra/core";
 import type { Result } from "../results/result.ts";
 import type { Change, Inquiry } from "../session/kinds.ts";
 import type { Scope } from "../session/scope.ts";
@@ -8,7 +7,7 @@ import { changeSchema } from "./schema.ts";
 import { reset, set, setTimeZone, showSettings } from "./set.ts";
 import { showDatabases, showTables } from "./show.ts";
 import { use } from "./use.ts";
-import { createSourceView, createView, dropView, viewNamed } from "./views.ts";
+import { createSourceTable, createSourceView, createView, dropView, viewNamed } from "./views.ts";
 
 export async function runChange(command: Change, scope: Scope): Promise<Outcome> {
   switch (command.kind) {
@@ -19,7 +18,7 @@ export async function runChange(command: Change, scope: Scope): Promise<Outcome>
     case "analyze-table":
       return changeSchema(command, scope);
     case "create-source-table":
-      throw unsupported("CREATE TABLE with USING", undefined, command.span);
+      return createSourceTable(command, scope);
     case "drop-table":
       // As in Spark, a temporary view hides a table of its name, from DROP TABLE too.
       return viewNamed(command.name, scope) ? dropView(command, scope) : changeSchema(command, scope);

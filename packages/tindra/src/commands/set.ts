@@ -1,16 +1,18 @@
-import { type Settings, STRING, TIME_ZONE, TindraError } from "@tindra/core";
+import { type Catalog, didYouMean, type Settings, STRING, TIME_ZONE, TindraError } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
+import { splitCatalogKey } from "../catalog-settings.ts";
 import { type Result, resultOf } from "../results/result.ts";
 import type { Scope } from "../session/scope.ts";
 import { checkSetting, findSetting, processTimeZone, SETTINGS, shownValue } from "../settings.ts";
 import type { Outcome } from "./outcome.ts";
 
-export function set({ key, value }: Pick<Syntax.SetSetting, "key" | "value">, { settings }: Scope): Outcome {
+export function set({ key, value }: Pick<Syntax.SetSetting, "key" | "value">, { settings, catalogs }: Scope): Outcome {
   if (value === undefined) {
     const current = Object.hasOwn(settings, key) ? settings[key] : findSetting(key)?.default;
     return { result: current === undefined ? resultOf(PAIR, [[key, "<undefined>"]]) : listing({ [key]: current }) };
   }
   refuseStatic(key);
+  refuseUnknownCatalog(key, catalogs);
   checkSetting(key, value);
   return { settings: { ...settings, [key]: value }, result: { ...listing({ [key]: value }), isEcho: true } };
 }
@@ -52,4 +54,10 @@ function refuseStatic(key: string): void {
   if (!findSetting(key)?.static) return;
   const detail = `${key} cannot change once connected. Give it to connect() in conf, or to tindra sql with --conf.`;
   throw new TindraError("CANNOT_MODIFY_STATIC_CONFIG", detail);
+}
+
+function refuseUnknownCatalog(key: string, catalogs: readonly Catalog[]): void {
+  const [name, known] = [splitCatalogKey(key)?.catalog, catalogs.map((each) => each.name)];
+  if (name === undefined || known.includes(name)) return;
+  throw new TindraError("CATALOG_NOT_FOUND", `There is no catalog \`${name}\`.${didYouMean(name, known)}`);
 }

@@ -1,14 +1,21 @@
-import { didYouMean, type Field, TindraError } from "@tindra/core";
+import { didYouMean, type Field, TindraError, unsupported } from "@tindra/core";
 import { defineSource } from "@tindra/files";
-import { checkView, locateTable } from "@tindra/planner";
+import { checkView, locateTable, type Namespace } from "@tindra/planner";
 import type { Syntax } from "@tindra/sql";
 import { ELSEWHERE } from "../session/locate.ts";
-import type { Scope, StoredView } from "../session/scope.ts";
-import { findName } from "./names.ts";
+import type { LoadSource, Scope, StoredView } from "../session/scope.ts";
 import type { Outcome } from "./outcome.ts";
+import { defineTidbSource } from "./tidb-source.ts";
 
-export function viewNamed({ parts }: Syntax.Name, { state }: Scope): StoredView | undefined {
-  return parts.length === 1 ? state.views.get(parts[0]!.toLowerCase()) : undefined;
+/** A view over a source also answers to its full name in spark_catalog. */
+export function viewNamed(name: Syntax.Name, scope: Scope): StoredView | undefined {
+  const view = scope.state.views.get(name.parts.at(-1)!.toLowerCase());
+  if (name.parts.length === 1) return view;
+  return view?.kind === "source" && isInSparkCatalog(locateTable(name, scope)) ? view : undefined;
+}
+
+function isInSparkCatalog({ catalog, database }: Namespace): boolean {
+  return catalog === "spark_catalog" && database.toLowerCase() === "default";
 }
 
 export async function createView(command: Syntax.CreateView, scope: Scope): Promise<Outcome> {
@@ -22,9 +29,44 @@ export async function createView(command: Syntax.CreateView, scope: Scope): Prom
 export async function createSourceView(command: Syntax.CreateSourceView, scope: Scope): Promise<Outcome> {
   const { name, columns, format, options } = command;
   refuseTakenName(command, scope);
+  if (!isTidb(format)) return withSource(name.name, defineFileSource(command), scope);
+  if (columns) throw unsupported("A list of columns with USING tidb", "They come from TiDB's table.", name.span);
+  return withSource(name.name, defineTidbSource(options, scope), scope);
+}
+
+/** spark_catalog keeps nothing on disk, so this is a temporary view under another name. */
+export async function createSourceTable(command: Syntax.CreateSourceTable, scope: Scope): Promise<Outcome> {
+  const { name, format, options, ifNotExists } = command;
+  if (!isTidb(format)) {
+    throw unsupported(`CREATE TABLE with USING ${format.name}`, "Read a file with CREATE TEMPORARY VIEW.", format.span);
+  }
+  const { catalog, database, table } = locateTable(name, scope);
+  if (name.parts.length > 1 && !isInSparkCatalog({ catalog, database })) {
+    throw unsupported("A table USING tidb outside spark_catalog.default", "Give it a name of one part.", name.span);
+  }
+  const isTaken =
+    scope.views.has(table.toLowerCase()) || (await (await scope.snapshot(catalog)).table(database, table));
+  if (!isTaken) return withSource(table, defineTidbSource(options, scope), scope);
+  if (ifNotExists) return {};
+  const detail = `\`${table}\` already exists. Choose another name, or drop it first.`;
+  throw new TindraError("TABLE_OR_VIEW_ALREADY_EXISTS", detail, name);
+}
+
+function isTidb(format: Syntax.Identifier): boolean {
+  return format.name.toLowerCase() === "tidb";
+}
+
+function defineFileSource({ name, columns, format, options }: Syntax.CreateSourceView): LoadSource {
   const load = defineSource({ name: name.name, fields: columns && fieldsOf(columns), format, options });
-  await load(scope.settings);
-  return withView({ kind: "source", name: name.name, load }, scope);
+  return ({ settings }, { partitions, asOf } = {}) => {
+    if (partitions === undefined && asOf === undefined) return load(settings);
+    throw unsupported(`${partitions ? "PARTITION" : "TIMESTAMP AS OF"} on \`${name.name}\`, which reads files,`);
+  };
+}
+
+async function withSource(name: string, load: LoadSource, scope: Scope): Promise<Outcome> {
+  await load(scope);
+  return withView({ kind: "source", name, load }, scope);
 }
 
 export async function dropView({ name, ifExists }: Syntax.DropView | Syntax.DropTable, scope: Scope): Promise<Outcome> {
@@ -33,8 +75,7 @@ export async function dropView({ name, ifExists }: Syntax.DropView | Syntax.Drop
   if (view) return { views: new Map(views.filter(([, each]) => each !== view)) };
   const text = name.parts.join(".");
   const { catalog, database, table } = locateTable(name, scope);
-  const tables = await (await scope.snapshot(catalog)).tableNames(database);
-  if (findName(tables ?? [], table) !== undefined) {
+  if (await (await scope.snapshot(catalog)).table(database, table)) {
     throw new TindraError(
       "WRONG_COMMAND_FOR_OBJECT_TYPE",
       `\`${text}\` is not a temporary view. Use DROP TABLE.`,

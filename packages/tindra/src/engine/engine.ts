@@ -1,16 +1,17 @@
 /** Wires the packages together: the store, its catalog and the workers. */
 import { fileURLToPath } from "node:url";
-import type { Catalog, Settings } from "@tindra/core";
+import { type Settings, settingValue } from "@tindra/core";
 import { Executor } from "@tindra/exec";
 import { startStore } from "@tindra/store";
-import { TidbCatalog } from "@tindra/tidb";
+import { NEW_COLLATIONS } from "@tindra/tidb";
+import { MAIN_CATALOG, settingsOfCatalog } from "../catalog-settings.ts";
+import { Clusters } from "./clusters.ts";
 import type { EngineOptions, Storage } from "./options.ts";
 import { createTemporaryFolder, removeTemporaryFolder } from "./temporary-folder.ts";
 
 export type Engine = Readonly<{
   executor: Executor;
-  /** `tidb_catalog`, in which a session starts. */
-  tidb: Catalog;
+  clusters: Clusters;
   /** What a session starts with. */
   settings: Settings;
   close: () => Promise<void>;
@@ -21,17 +22,17 @@ type Cleanup = () => Promise<void> | void;
 /** The bundler puts the threads' entry points beside this code. */
 const bundled = (name: string): string => fileURLToPath(new URL(name, import.meta.url));
 
-export async function startEngine({ storage, settings, threads, memoryLimit }: EngineOptions): Promise<Engine> {
+export async function startEngine({ storage, others, settings, threads, memoryLimit }: EngineOptions): Promise<Engine> {
   const cleanups: Cleanup[] = [];
   try {
     const executor = new Executor({ threads, workerFile: bundled("worker.js") });
     cleanups.push(() => executor.close());
-    const pd = await openStorage(storage, cleanups);
+    const pd = await openStorage(storage, settingsOfCatalog(MAIN_CATALOG, settings), cleanups);
     // The other half is left to running queries.
-    const tidb = new TidbCatalog({ pd, cacheBytes: memoryLimit / 2 });
-    cleanups.push(() => tidb.close());
-    if (storage.kind === "cluster") await tidb.connect();
-    return { executor, tidb, settings, close: () => unwind(cleanups) };
+    const clusters = new Clusters([{ name: MAIN_CATALOG, pd }, ...others], settings, memoryLimit / 2);
+    cleanups.push(() => clusters.close());
+    if (storage.kind === "cluster") await clusters.named[0]!.connect();
+    return { executor, clusters, settings, close: () => unwind(cleanups) };
   } catch (error) {
     await unwind(cleanups);
     throw error;
@@ -39,11 +40,12 @@ export async function startEngine({ storage, settings, threads, memoryLimit }: E
 }
 
 /** Gives the PD addresses. */
-async function openStorage(storage: Storage, cleanups: Cleanup[]): Promise<readonly string[]> {
+async function openStorage(storage: Storage, settings: Settings, cleanups: Cleanup[]): Promise<readonly string[]> {
   if (storage.kind === "cluster") return storage.pd;
   const dataDir = storage.kind === "folder" ? storage.dataDir : createTemporaryFolder();
   if (storage.kind === "temporary") cleanups.push(() => removeTemporaryFolder(dataDir));
-  const store = await startStore({ dataDir, workerFile: bundled("store-worker.js") });
+  const newCollations = settingValue(settings, NEW_COLLATIONS);
+  const store = await startStore({ dataDir, newCollations, workerFile: bundled("store-worker.js") });
   cleanups.push(() => store.close());
   return [store.pd];
 }

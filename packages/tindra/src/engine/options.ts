@@ -1,10 +1,13 @@
 import { availableParallelism, totalmem } from "node:os";
 import { resolve } from "node:path";
-import { type Settings, settingValue, TIME_ZONE, unsupported } from "@tindra/core";
+import { type Settings, TIME_ZONE, unsupported } from "@tindra/core";
 import { PD_ADDRESSES, TIDB_ADDRESS } from "@tindra/tidb";
 import type { ConnectOptions } from "../api.ts";
 import { checkOptionNames, invalidArgument, isRecord } from "../arguments.ts";
-import { CATALOG_PD_ADDRESSES, checkSetting, processTimeZone } from "../settings.ts";
+import { declaredCatalogs, MAIN_CATALOG, settingsOfCatalog } from "../catalog-settings.ts";
+import { checkSetting, processTimeZone } from "../settings.ts";
+import { parsePdAddresses } from "./addresses.ts";
+import type { NamedCluster } from "./clusters.ts";
 
 const MAX_THREADS = 1024;
 
@@ -13,7 +16,14 @@ export type Storage =
   | Readonly<{ kind: "folder"; dataDir: string }>
   | Readonly<{ kind: "temporary" }>;
 
-export type EngineOptions = Readonly<{ storage: Storage; settings: Settings; threads: number; memoryLimit: number }>;
+export type EngineOptions = Readonly<{
+  /** What `tidb_catalog` is. */
+  storage: Storage;
+  others: readonly NamedCluster[];
+  settings: Settings;
+  threads: number;
+  memoryLimit: number;
+}>;
 
 export function resolveOptions(options: ConnectOptions): EngineOptions {
   checkOptionNames("connect()", options, ["dataDir", "pd", "conf", "threads", "memoryLimit"]);
@@ -22,7 +32,8 @@ export function resolveOptions(options: ConnectOptions): EngineOptions {
     throw invalidArgument(`The number of threads must be a whole number from 1 to ${MAX_THREADS}.`);
   }
   const settings = initialSettings(options.conf ?? {});
-  return { storage: chooseStorage(options, settings), settings, threads, memoryLimit: parseBytes(memoryLimit) };
+  const storage = chooseStorage(options, settingsOfCatalog(MAIN_CATALOG, settings));
+  return { storage, others: otherClusters(settings), settings, threads, memoryLimit: parseBytes(memoryLimit) };
 }
 
 function initialSettings(conf: unknown): Settings {
@@ -37,11 +48,10 @@ function initialSettings(conf: unknown): Settings {
 }
 
 function chooseStorage({ dataDir, pd }: ConnectOptions, settings: Settings): Storage {
-  const configured = [PD_ADDRESSES, CATALOG_PD_ADDRESSES].find(({ key }) => key in settings);
-  const addresses = pd ?? (configured && settingValue(settings, configured));
+  const addresses = pd ?? settings[PD_ADDRESSES.key];
   if (addresses !== undefined) {
     if (dataDir !== undefined) throw invalidArgument("Give a data folder or a PD address, not both.");
-    return { kind: "cluster", pd: parseAddresses(String(addresses)) };
+    return { kind: "cluster", pd: parsePdAddresses(String(addresses)) };
   }
   if (TIDB_ADDRESS.key in settings) {
     throw unsupported(
@@ -54,11 +64,13 @@ function chooseStorage({ dataDir, pd }: ConnectOptions, settings: Settings): Sto
   return { kind: "folder", dataDir: resolve(dataDir) };
 }
 
-function parseAddresses(list: string): string[] {
-  return list.split(",").map((text) => {
-    const match = /^(?:http:\/\/)?((?:[\w.-]+|\[[\da-f:.]+\]):(\d{1,5}))$/i.exec(text.trim());
-    if (match && Number(match[2]) <= 65_535) return match[1]!;
-    throw invalidArgument(`'${text}' is not a PD address. Write it as HOST:PORT, such as 127.0.0.1:2379.`);
+function otherClusters(settings: Settings): NamedCluster[] {
+  const names = declaredCatalogs(settings).filter((name) => name !== MAIN_CATALOG);
+  return names.map((name) => {
+    if (name === "spark_catalog") throw invalidArgument("spark_catalog cannot be a cluster. Choose another name.");
+    const pd = settingsOfCatalog(name, settings)[PD_ADDRESSES.key];
+    if (pd === undefined) throw invalidArgument(`The catalog ${name} needs spark.sql.catalog.${name}.pd.addresses.`);
+    return { name, pd: parsePdAddresses(pd) };
   });
 }
 

@@ -1,8 +1,12 @@
-import type { Catalog, CatalogSnapshot, Expression, Settings, StatementContext, Table, Value } from "@tindra/core";
+import type { Catalog, CatalogSnapshot, Expression, Settings, Table, TableOptions, Value, View } from "@tindra/core";
 import { evaluateConstants } from "@tindra/exec/inline";
 import { sparkCatalog } from "@tindra/files";
 import type { Namespace, PlanningContext, TemporaryView } from "@tindra/planner";
+import { settingsOfCatalog } from "../catalog-settings.ts";
 import type { Engine } from "../engine/engine.ts";
+
+/** The bundler fills it in. */
+declare const TINDRA_VERSION: string;
 
 export type SessionState = Readonly<{
   namespace: Namespace;
@@ -11,13 +15,15 @@ export type SessionState = Readonly<{
   views: ReadonlyMap<string, StoredView>;
 }>;
 
-/** A view over files is read with the settings of the statement that uses it. */
+/** A view over files or a TiDB table is read with the settings and the snapshot of the statement that uses it. */
 export type StoredView =
-  | Extract<TemporaryView, { kind: "query" }>
-  | Readonly<{ kind: "source"; name: string; load: (settings: Settings) => Promise<Table> }>;
+  Extract<TemporaryView, { kind: "query" }> | Readonly<{ kind: "source"; name: string; load: LoadSource }>;
+
+export type LoadSource = (scope: Scope, options?: TableOptions) => Promise<Table | View>;
 
 /** All that one statement sees. It takes a catalog's snapshot when it first names that catalog. */
-export class Scope implements PlanningContext, StatementContext {
+export class Scope implements PlanningContext {
+  readonly version = TINDRA_VERSION;
   readonly engine: Engine;
   readonly state: SessionState;
   readonly signal: AbortSignal;
@@ -26,21 +32,29 @@ export class Scope implements PlanningContext, StatementContext {
   readonly catalogs: readonly Catalog[];
   readonly views: ReadonlyMap<string, TemporaryView>;
   readonly warn: (message: string) => void;
-  readonly #snapshots = new Map<string, Promise<CatalogSnapshot>>();
+  readonly #mayPresume: boolean;
+  readonly #snapshots = new Map<Catalog, Promise<CatalogSnapshot>>();
 
-  constructor(engine: Engine, state: SessionState, signal: AbortSignal, warn: (message: string) => void) {
+  constructor(
+    engine: Engine,
+    state: SessionState,
+    signal: AbortSignal,
+    warn: (message: string) => void,
+    mayPresume = false,
+  ) {
     const { namespace, settings, views } = state;
     const warned = new Set<string>();
     this.engine = engine;
     this.state = state;
     this.signal = signal;
+    this.#mayPresume = mayPresume;
     this.namespace = namespace;
     this.settings = settings;
-    this.catalogs = [engine.tidb, sparkCatalog((name) => this.#fileView(name))];
+    this.catalogs = [...engine.clusters.named, sparkCatalog((name, options) => this.#sourceView(name, options))];
     this.views = new Map(
       [...views].map(([key, view]) => [
         key,
-        view.kind === "query" ? view : { kind: "table", load: () => view.load(settings) },
+        view.kind === "query" ? view : { kind: "table", load: (options) => view.load(this, options) },
       ]),
     );
     this.warn = (message) => {
@@ -51,19 +65,30 @@ export class Scope implements PlanningContext, StatementContext {
 
   readonly evaluate = (expressions: readonly Expression[]): Value[] => evaluateConstants(expressions, this.settings);
 
-  readonly snapshot = (catalog: string): Promise<CatalogSnapshot> => {
+  readonly snapshot = (catalog: string): Promise<CatalogSnapshot> =>
+    this.snapshotOf(this.catalogs.find(({ name }) => name === catalog)!);
+
+  snapshotOf(catalog: Catalog): Promise<CatalogSnapshot> {
     if (!this.#snapshots.has(catalog)) {
-      this.#snapshots.set(catalog, this.catalogs.find(({ name }) => name === catalog)!.snapshot(this));
+      const settings = settingsOfCatalog(catalog.name, this.settings);
+      const context = { settings, signal: this.signal, warn: this.warn, mayPresume: this.#mayPresume };
+      this.#snapshots.set(catalog, catalog.snapshot(context));
     }
     return this.#snapshots.get(catalog)!;
-  };
+  }
+
+  /** Whether the schemas that the statement was planned with are those of its snapshots. */
+  async isCurrent(): Promise<boolean> {
+    for (const snapshot of this.#snapshots.values()) if ((await (await snapshot).isCurrent?.()) === false) return false;
+    return true;
+  }
 
   async release(): Promise<void> {
     await Promise.allSettled([...this.#snapshots.values()].map(async (snapshot) => (await snapshot).release()));
   }
 
-  async #fileView(name: string): Promise<Table | undefined> {
+  async #sourceView(name: string, options?: TableOptions): Promise<Table | View | undefined> {
     const view = this.views.get(name.toLowerCase());
-    return view?.kind === "table" ? view.load() : undefined;
+    return view?.kind === "table" ? view.load(options) : undefined;
   }
 }

@@ -5,7 +5,7 @@ import { type Engine, startEngine } from "../engine/engine.ts";
 import { resolveOptions } from "../engine/options.ts";
 import { NO_RESULT, type Result } from "../results/result.ts";
 import { Activity, keepingAlive } from "./activity.ts";
-import { runPlannable } from "./execute.ts";
+import { runQuery, runWrite } from "./execute.ts";
 import { type Change, isChange } from "./kinds.ts";
 import { Scope, type SessionState } from "./scope.ts";
 
@@ -24,7 +24,7 @@ export class Session {
   #closing: Promise<void> | undefined;
 
   private constructor(engine: Engine, warn: Warn) {
-    const { name: catalog, defaultDatabase: database } = engine.tidb;
+    const { name: catalog, defaultDatabase: database } = engine.clusters.named[0]!;
     this.#engine = engine;
     this.#warn = warn;
     this.#state = Promise.resolve({ namespace: { catalog, database }, settings: engine.settings, views: new Map() });
@@ -37,14 +37,14 @@ export class Session {
   /** Gives at least one result, so that the columns are known even without rows. */
   async *run(statement: Syntax.Statement, signal: AbortSignal): AsyncGenerator<Result, void, void> {
     if (isChange(statement)) return yield await this.#change(statement, signal);
-    const scope = new Scope(this.#engine, await this.#state, signal, this.#warn);
+    const state = await this.#state;
+    const open = (mayPresume = false): Scope => new Scope(this.#engine, state, signal, this.#warn, mayPresume);
+    signal.throwIfAborted();
+    if (statement.kind === "query") return yield* runQuery(statement, open);
+    const scope = open();
     try {
-      signal.throwIfAborted();
-      if (statement.kind === "query" || statement.kind === "insert" || statement.kind === "delete") {
-        yield* runPlannable(statement, scope);
-      } else {
-        yield await runInquiry(statement, scope);
-      }
+      const isWrite = statement.kind === "insert" || statement.kind === "delete";
+      yield await (isWrite ? runWrite(statement, scope) : runInquiry(statement, scope));
     } finally {
       await scope.release();
     }

@@ -1,4 +1,5 @@
-import { didYouMean, type Span, TindraError } from "@tindra/core";
+import { type Span, TindraError } from "./errors/error.ts";
+import { didYouMean } from "./errors/suggest.ts";
 
 export type Option = Readonly<{ name: string; value: string; span?: Span }>;
 

@@ -69,6 +69,7 @@ function renderType(type: ColumnType): string {
 function renderDefault(value: ColumnDefault): string {
   if (value.kind === "null") return "NULL";
   if (value.kind === "current_timestamp") return `CURRENT_TIMESTAMP${value.precision ? `(${value.precision})` : ""}`;
+  if (value.kind === "bits") return `b${quoteText(value.text)}`;
   return value.kind === "number" && parseExact(value.text) ? value.text : quoteText(value.text);
 }
 

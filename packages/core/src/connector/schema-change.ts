@@ -14,7 +14,8 @@ export type ColumnType = Readonly<{
 
 export type ColumnDefault =
   | Readonly<{ kind: "null" }>
-  | Readonly<{ kind: "number" | "string"; text: string }>
+  /** The text of `bits` is the digits of a `b'101'`. */
+  | Readonly<{ kind: "number" | "string" | "bits"; text: string }>
   | Readonly<{ kind: "current_timestamp"; precision: number }>;
 
 export type ColumnDefinition = Readonly<{

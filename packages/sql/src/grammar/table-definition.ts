@@ -99,6 +99,10 @@ function column(cursor: Cursor, indexes: IndexDefinition[]): ColumnDefinition {
 function columnDefault(cursor: Cursor): ColumnDefault {
   if (cursor.accept("NULL")) return { kind: "null" };
   if (cursor.peek().kind === "string") return { kind: "string", text: string(cursor) };
+  if (cursor.peek().key === "B" && /^'[01]+'$/.test(cursor.peek(1).text)) {
+    cursor.next();
+    return { kind: "bits", text: string(cursor) };
+  }
   const truth = cursor.choose({ TRUE: "1", FALSE: "0" });
   if (truth) return { kind: "number", text: truth };
   if (cursor.acceptOneOf("CURRENT_TIMESTAMP", "NOW", "LOCALTIME", "LOCALTIMESTAMP")) {
@@ -108,7 +112,11 @@ function columnDefault(cursor: Cursor): ColumnDefault {
   const sign = cursor.acceptOneOf("-", "+") === "-" ? "-" : "";
   const token = cursor.peek();
   if (token.kind === "number" && /[\d.]$/.test(token.text)) return { kind: "number", text: sign + cursor.next().text };
-  throw unsupported("An expression as DEFAULT", "Use a number, a string, NULL or CURRENT_TIMESTAMP.", spanOf(token));
+  throw unsupported(
+    "An expression as DEFAULT",
+    "Use a number, a string, bits such as b'101', NULL or CURRENT_TIMESTAMP.",
+    spanOf(token),
+  );
 }
 
 /** Adds the columns that the index names to `keyColumns`. */

@@ -16,12 +16,13 @@ export function checkReplica({ store, scan, ranges }: Read): void {
   if (!table) throw refusal(`table ${scan.tableId} has no TiFlash replica`);
   const [records, { start, end }] = [rangeOfRecords(table.id), hullOf(ranges)];
   if (start < records.start || end > records.end) throw refusal(`it has a range outside table ${table.id}'s records`);
-  for (const column of scan.columns) checkColumn(table, column);
+  const kept = keptColumns(table);
+  for (const column of scan.columns) checkColumn(table, kept, column);
 }
 
 /** TiFlash goes by the schema that it has, where TiKV believes the request. */
-function checkColumn(table: TableInfo, { id, type }: RecordColumn): void {
-  const own = keptColumns(table).find((column) => column.id === id);
+function checkColumn(table: TableInfo, kept: readonly RecordColumn[], { id, type }: RecordColumn): void {
+  const own = kept.find((column) => column.id === id);
   if (!own) throw refusal(`table ${table.id} has no column ${id}`);
   if (!isSameType(own.type, type)) throw refusal(`it gives column ${id} a type that is not its own`);
 }

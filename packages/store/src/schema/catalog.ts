@@ -1,8 +1,9 @@
 import { type DatabaseInfo, DATABASES_RANGE, type KeyRange, parseDatabaseInfo } from "@tindra/tidb-codec";
-import { parseTableInfo, SYSTEM_DATABASE, type TableInfo, tablesRange } from "@tindra/tidb-codec";
+import { parseTableInfo, recordRange, SYSTEM_DATABASE, type TableInfo, tablesRange } from "@tindra/tidb-codec";
 import { readLatest } from "../mvcc/direct.ts";
 import type { Regions } from "../storage/regions.ts";
-import type { SystemTableName } from "./system-tables.ts";
+import { type NamedRow, readRows } from "./rows.ts";
+import { NEW_COLLATIONS, type SystemTableName } from "./system-tables.ts";
 
 /** Its tables are keyed by their names in lower case. */
 export type Database = DatabaseInfo & Readonly<{ tables: Map<string, TableInfo> }>;
@@ -11,8 +12,11 @@ export type Database = DatabaseInfo & Readonly<{ tables: Map<string, TableInfo> 
 export class Catalog {
   readonly #databases = new Map<string, Database>();
   readonly #userTables = new Map<number, TableInfo>();
+  readonly #regions: Regions;
+  #newCollations: boolean | undefined;
 
   constructor(regions: Regions) {
+    this.#regions = regions;
     const values = (range: KeyRange): Uint8Array[] => {
       const found = readLatest(regions, range);
       return Array.from({ length: found.count }, (_, index) => found.values.at(index));
@@ -21,6 +25,13 @@ export class Catalog {
       const database = this.addDatabase(info);
       for (const table of values(tablesRange(info.id))) this.addTable(database, parseTableInfo(table));
     }
+  }
+
+  /** Off, all text compares by its bytes. */
+  get newCollations(): boolean {
+    const isOn = (row: NamedRow): boolean => row.VARIABLE_NAME === NEW_COLLATIONS && row.VARIABLE_VALUE === "True";
+    const settings = this.systemTable("tidb");
+    return (this.#newCollations ??= readRows(this.#regions, settings, recordRange(settings.id)).some(isOn));
   }
 
   get databaseNames(): string[] {

@@ -1,10 +1,10 @@
 /** A declared type to the FieldType that TiDB would record for it. */
-import { type Collation, type ColumnType, didYouMean, TindraError, unsupported } from "@tindra/core";
+import { type Collation, type ColumnType, didYouMean, unsupported } from "@tindra/core";
 import { binaryFieldType, charsetOf, COLLATION_IDS, type FieldType, Flag, Tp } from "@tindra/tidb-codec";
+import { resolveMembers } from "./members.ts";
+import { invalid } from "./names.ts";
 
-export function invalid(detail: string): TindraError {
-  return new TindraError("INVALID_SCHEMA_DEFINITION", detail);
-}
+const ZEROFILL = 64;
 
 const MAX_CHARACTER_BYTES = new Map(Object.entries({ binary: 1, ascii: 1, latin1: 1, utf8: 3, utf8mb4: 4 }));
 
@@ -30,8 +30,14 @@ export function collationOf(declared: Encoding, inherited: Collation): Collation
 }
 
 /** Gives a declared size, having checked it. */
-type Size = (index: number, what: string, max: number) => number | undefined;
-type Declared = Readonly<{ size: Size; unsigned: boolean; collation: Collation }>;
+type Size = (index: number, what: string, max: number, min?: number) => number | undefined;
+type Declared = Readonly<{
+  size: Size;
+  hasScale: boolean;
+  unsigned: boolean;
+  collation: Collation;
+  members(kind: "ENUM" | "SET"): string[];
+}>;
 type TypeRule = (declared: Declared) => FieldType;
 
 const integer =
@@ -39,8 +45,19 @@ const integer =
   ({ size, unsigned }) =>
     binaryFieldType(tp, size(0, "display width", Infinity) ?? (unsigned ? unsignedWidth : signedWidth));
 
-const float: TypeRule = ({ size }) =>
-  (size(0, "precision", 53) ?? 0) > 24 ? binaryFieldType(Tp.double, 22, -1) : binaryFieldType(Tp.float, 12, -1);
+/** FLOAT(m,d) and DOUBLE(m,d), whose values are rounded to d places. */
+function roundedFloat(tp: number, size: Size): FieldType {
+  const width = size(0, "display width", 255, 1)!;
+  return binaryFieldType(tp, width, size(1, "scale", Math.min(30, width)));
+}
+
+const double: TypeRule = ({ size, hasScale }) =>
+  hasScale ? roundedFloat(Tp.double, size) : binaryFieldType(Tp.double, 22, -1);
+
+const float: TypeRule = (declared) => {
+  if (declared.hasScale) return roundedFloat(Tp.float, declared.size);
+  return (declared.size(0, "precision", 53) ?? 0) > 24 ? double(declared) : binaryFieldType(Tp.float, 12, -1);
+};
 
 const decimal: TypeRule = ({ size }) => {
   const precision = size(0, "precision", 65) || 10;
@@ -48,10 +65,10 @@ const decimal: TypeRule = ({ size }) => {
 };
 
 const time =
-  (tp: number): TypeRule =>
+  (tp: number, width: number): TypeRule =>
   ({ size }) => {
     const digits = size(0, "precision", 6) ?? 0;
-    return binaryFieldType(tp, digits === 0 ? 19 : 20 + digits, digits, Flag.binary);
+    return binaryFieldType(tp, digits === 0 ? width : width + 1 + digits, digits, Flag.binary);
   };
 
 function stringType(tp: number, flen: number, collation: Collation): FieldType {
@@ -85,6 +102,17 @@ const text: TypeRule = (declared) => {
   return textOfRank([1, 2, 3].find((rank) => bytes < 256 ** rank) ?? 4)(declared);
 };
 
+const enumeration: TypeRule = ({ members: resolve, collation }) => {
+  const members = resolve("ENUM");
+  const longest = members.reduce((max, member) => Math.max(max, Buffer.byteLength(member)), 0);
+  return { ...stringType(Tp.enum, longest, collation), members };
+};
+
+const set: TypeRule = ({ members: resolve, collation }) => {
+  const members = resolve("SET");
+  return { ...stringType(Tp.set, Buffer.byteLength(members.join()), collation), members };
+};
+
 const binary =
   (rule: TypeRule): TypeRule =>
   (declared) =>
@@ -97,8 +125,9 @@ const NUMBER_RULES: Readonly<Record<string, TypeRule>> = {
   int: integer(Tp.int, 11, 10),
   bigint: integer(Tp.bigint, 20, 20),
   float,
-  double: () => binaryFieldType(Tp.double, 22, -1),
+  double,
   decimal,
+  year: ({ size }) => binaryFieldType(Tp.year, size(0, "display width", 4, 4) ?? 4, 0, Flag.unsigned | ZEROFILL),
 };
 
 const TEXT_RULES: Readonly<Record<string, TypeRule>> = {
@@ -108,6 +137,8 @@ const TEXT_RULES: Readonly<Record<string, TypeRule>> = {
   text,
   mediumtext: textOfRank(3),
   longtext: textOfRank(4),
+  enum: enumeration,
+  set,
 };
 
 const RULES: Readonly<Record<string, TypeRule>> = {
@@ -120,27 +151,33 @@ const RULES: Readonly<Record<string, TypeRule>> = {
   mediumblob: binary(textOfRank(3)),
   longblob: binary(textOfRank(4)),
   date: () => binaryFieldType(Tp.date, 10, 0, Flag.binary),
-  datetime: time(Tp.datetime),
-  timestamp: time(Tp.timestamp),
+  datetime: time(Tp.datetime, 19),
+  timestamp: time(Tp.timestamp, 19),
+  time: time(Tp.time, 10),
+  bit: ({ size }) => binaryFieldType(Tp.bit, size(0, "length", 64, 1) ?? 1, 0, Flag.unsigned),
+  json: () => binaryFieldType(Tp.json, 256 ** 4 - 1, 0, Flag.binary),
+  vector: ({ size }) => binaryFieldType(Tp.vector, size(0, "length", 16_383) ?? -1, 0, Flag.binary),
 };
 
-export function resolveType(column: string, type: ColumnType, inherited: Collation): FieldType {
+export function resolveType(column: string, type: ColumnType, inherited: Collation, newCollations: boolean): FieldType {
   const { name, sizes, unsigned } = type;
   const subject = `${name.toUpperCase()}${sizes.length > 0 ? `(${sizes.join()})` : ""} of column \`${column}\``;
-  if (!Object.hasOwn(RULES, name) || (sizes.length > 1 && (name === "float" || name === "double"))) {
-    throw unsupported(`The type ${subject}`);
-  }
+  if (!Object.hasOwn(RULES, name)) throw unsupported(`The type ${subject}`);
   if (unsigned && !Object.hasOwn(NUMBER_RULES, name)) throw invalid(`The type ${subject} cannot be UNSIGNED.`);
   if ((type.charset ?? type.collation) !== undefined && !Object.hasOwn(TEXT_RULES, name)) {
     throw invalid(`The type ${subject} has no character set or collation.`);
   }
   let sizesUsed = 0;
-  const size: Size = (index, what, max) => {
+  const size: Size = (index, what, max, min = 0) => {
     sizesUsed++;
     if ((sizes[index] ?? 0) > max) throw invalid(`The type ${subject} can have a ${what} of at most ${max}.`);
+    if ((sizes[index] ?? min) < min) throw invalid(`The type ${subject} must have a ${what} of at least ${min}.`);
     return sizes[index];
   };
-  const resolved = RULES[name]!({ size, unsigned, collation: collationOf(type, inherited) });
+  const collation = collationOf(type, inherited);
+  const members: Declared["members"] = (kind) =>
+    resolveMembers(column, kind, type.members ?? [], newCollations ? collation : "binary");
+  const resolved = RULES[name]!({ size, hasScale: sizes.length > 1, unsigned, collation, members });
   if (sizes.length > sizesUsed) throw invalid(`The type ${subject} has too many sizes.`);
   return unsigned ? { ...resolved, flag: resolved.flag | Flag.unsigned } : resolved;
 }

@@ -10,11 +10,11 @@ import type { Regions } from "../storage/regions.ts";
 import { hexOf, hexRange } from "../storage/run.ts";
 import type { Replicas } from "../tiflash/replicas.ts";
 import type { Catalog, Database } from "./catalog.ts";
-import { collationOf, invalid } from "./column-type.ts";
+import { collationOf } from "./column-type.ts";
 import { databaseJson, tableJson, withReplicas } from "./json.ts";
-import { checkName } from "./names.ts";
+import { checkName, invalid } from "./names.ts";
 import { putRows } from "./rows.ts";
-import { SYSTEM_TABLES } from "./system-tables.ts";
+import { NEW_COLLATIONS, SYSTEM_TABLES } from "./system-tables.ts";
 import { layOutTable, type TableLayout } from "./table-layout.ts";
 
 const DEFAULT_COLLATION = "utf8mb4_bin";
@@ -32,7 +32,7 @@ type Action = keyof typeof ACTIONS;
 type Of<Kind extends SchemaChange["kind"]> = Extract<SchemaChange, { kind: Kind }>;
 
 /** The writes of one change, and the timestamp at which they appear. */
-type Edit = Readonly<{ changes: Changes; timestamp: bigint; newId(): number }>;
+type Edit = Readonly<{ changes: Changes; timestamp: bigint; version: number; newId(): number }>;
 
 /** Makes a change that has been checked, and gives the ids of its database and its table. */
 type Step = (edit: Edit) => readonly [databaseId: number, tableId?: number];
@@ -63,11 +63,11 @@ export class SchemaEditor {
         for (const [name, definition] of Object.entries(SYSTEM_TABLES)) {
           this.#addTable(edit, database, name, layOutTable(definition, DEFAULT_COLLATION));
         }
-        const settings = [{ VARIABLE_NAME: "new_collation_enabled", VARIABLE_VALUE: newCollations ? "True" : "False" }];
+        const settings = [{ VARIABLE_NAME: NEW_COLLATIONS, VARIABLE_VALUE: newCollations ? "True" : "False" }];
         putRows(edit.changes, catalog.systemTable("tidb"), settings, { newCollations });
         return [database.id];
       });
-      this.#apply("create-database", (edit) => [this.#addDatabase(edit, "test", DEFAULT_COLLATION).id]);
+      this.change({ kind: "create-database", database: "test", ifNotExists: false });
     });
   }
 
@@ -121,7 +121,7 @@ export class SchemaEditor {
     const version = readCounter(regions, SCHEMA_VERSION_KEY) + 1;
     let lastId = readCounter(regions, GLOBAL_ID_KEY);
     disk.write(() => {
-      const [databaseId, tableId = 0] = step({ changes, timestamp, newId: () => ++lastId });
+      const [databaseId, tableId = 0] = step({ changes, timestamp, version, newId: () => ++lastId });
       const diff = { version, type: ACTIONS[kind], schema_id: databaseId, table_id: tableId };
       changes.put(schemaDiffKey(version), JSON.stringify(diff));
       changes.put(SCHEMA_VERSION_KEY, String(version));
@@ -135,7 +135,8 @@ export class SchemaEditor {
     checkName("A database", name);
     if (name.toLowerCase() === "information_schema") throw invalid(`The database name \`${name}\` is reserved.`);
     const collation = collationOf(change, DEFAULT_COLLATION);
-    if (!this.#parts.catalog.database(name)) return (edit) => [this.#addDatabase(edit, name, collation).id];
+    if (!this.#parts.catalog.database(name))
+      return (edit) => this.#created(edit, this.#addDatabase(edit, name, collation));
     if (change.ifNotExists) return undefined;
     throw new TindraError(
       "SCHEMA_ALREADY_EXISTS",
@@ -158,7 +159,7 @@ export class SchemaEditor {
 
   #createTable(database: Database, change: Of<"create-table">): Step | undefined {
     checkName("A table", change.table);
-    const layout = layOutTable(change.definition, database.collation);
+    const layout = layOutTable(change.definition, database.collation, this.#parts.catalog.newCollations);
     if (database.tables.has(change.table.toLowerCase())) {
       if (change.ifNotExists) return undefined;
       const detail = `The table \`${database.name}\`.\`${change.table}\` exists. Use IF NOT EXISTS, or another name.`;
@@ -167,7 +168,7 @@ export class SchemaEditor {
     return (edit) => {
       const table = this.#addTable(edit, database, change.table, layout);
       this.#parts.statistics.tableCreated(table, edit.changes, edit.timestamp);
-      return [database.id, table.id];
+      return this.#created(edit, database, table);
     };
   }
 
@@ -193,6 +194,15 @@ export class SchemaEditor {
       replicas.replicaChanged(table.id);
       return [database.id, table.id];
     };
+  }
+
+  #created({ changes, version }: Edit, database: Database, table?: TableInfo): ReturnType<Step> {
+    const names = { db_name: database.name.toLowerCase(), table_name: table?.name.toLowerCase() ?? "" };
+    const ids = { schema_ids: String(database.id), table_ids: String(table?.id ?? 0) };
+    putRows(changes, this.#parts.catalog.systemTable("tidb_ddl_history"), [
+      { job_id: BigInt(version), ...names, ...ids },
+    ]);
+    return [database.id, table?.id];
   }
 
   #addDatabase({ changes, newId }: Edit, name: string, collation: Collation): Database {

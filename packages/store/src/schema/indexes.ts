@@ -2,13 +2,21 @@
 import { didYouMean, type IndexDefinition } from "@tindra/core";
 import { decimalBytes, type FieldType, fieldTypeName, type IndexPart, integerBits } from "@tindra/tidb-codec";
 import { isBlobType, isStringType, Tp, type TypedColumn } from "@tindra/tidb-codec";
-import { invalid, maxCharacterBytes } from "./column-type.ts";
-import { checkName } from "./names.ts";
+import { maxCharacterBytes } from "./column-type.ts";
+import { checkName, invalid } from "./names.ts";
 
 /** TiDB's defaults. */
 const MAX_INDEXES = 64;
 const MAX_KEY_PARTS = 16;
 const MAX_KEY_BYTES = 3072;
+
+const FIXED_KEY_BYTES: Readonly<Record<number, number>> = {
+  [Tp.year]: 1,
+  [Tp.enum]: 2,
+  [Tp.date]: 3,
+  [Tp.time]: 3,
+  [Tp.timestamp]: 4,
+};
 
 export type Index = Readonly<{ name: string; kind: IndexDefinition["kind"]; parts: readonly IndexPart[] }>;
 
@@ -62,7 +70,8 @@ function checkedPrefix({ name, type }: TypedColumn, length: number | undefined):
   if (length === undefined && isBlobType(type)) {
     throw invalid(`${subject} can be in a key only by a prefix, such as \`${name}\`(100).`);
   }
-  if (isStringType(type) && type.flen === 0) throw invalid(`${subject} cannot be in a key.`);
+  const hasNoKey = type.tp === Tp.json || type.tp === Tp.vector || (isStringType(type) && type.flen === 0);
+  if (hasNoKey) throw invalid(`${subject} cannot be in a key.`);
   if (length === undefined) return undefined;
   if (!isStringType(type) || length === 0 || length > type.flen) {
     throw invalid(`${subject} cannot be indexed by a prefix of ${length}.`);
@@ -74,6 +83,7 @@ function checkedPrefix({ name, type }: TypedColumn, length: number | undefined):
 function keyBytes(type: FieldType, prefixLength: number | undefined): number {
   if (isStringType(type)) return (prefixLength ?? type.flen) * maxCharacterBytes(type.collation);
   if (type.tp === Tp.decimal) return decimalBytes(type.flen, 0) - 2;
-  if (type.tp === Tp.date) return 3;
-  return type.tp === Tp.float || type.tp === Tp.timestamp ? 4 : (integerBits(type) ?? 64) / 8;
+  if (type.tp === Tp.bit) return Math.ceil(type.flen / 8);
+  if (type.tp === Tp.float) return type.flen > 24 ? 8 : 4;
+  return FIXED_KEY_BYTES[type.tp] ?? (integerBits(type) ?? 64) / 8;
 }

@@ -1,6 +1,6 @@
 /** The JSON that TiDB 8 writes for a database and for a table, less the fields that it would leave null, empty or 0. */
 import type { Collation } from "@tindra/core";
-import { charsetOf, PUBLIC_STATE } from "@tindra/tidb-codec";
+import { charsetOf, PUBLIC_STATE, Tp } from "@tindra/tidb-codec";
 import type { Index } from "./indexes.ts";
 import { nameJson } from "./names.ts";
 import type { Column, TableLayout } from "./table-layout.ts";
@@ -35,7 +35,7 @@ export function tableJson(id: number, name: string, layout: TableLayout, timesta
 
 /** A table's JSON with another number of TiFlash replicas. Here they are available at once. */
 export function withReplicas(json: string, count: number, timestamp: bigint): string {
-  const replica = count > 0 ? { Count: count, Available: true } : undefined;
+  const replica = count > 0 ? { Count: count, LocationLabels: [], Available: true } : undefined;
   return stamped(timestamp, { ...(JSON.parse(json) as object), tiflash_replica: replica });
 }
 
@@ -45,17 +45,24 @@ function stamped(timestamp: bigint, table: object): string {
 }
 
 function columnJson({ name, type, comment, default: fallback }: Column, offset: number): object {
-  const { tp: Tp, flag: Flag, flen: Flen, decimal: Decimal, charset: Charset, collation: Collate } = type;
+  const { tp, flag: Flag, flen: Flen, decimal: Decimal, charset: Charset, collation: Collate, members: Elems } = type;
   return {
     id: offset + 1,
     name: nameJson(name),
     offset,
-    default: fallback,
-    type: { Tp, Flag, Flen, Decimal, Charset, Collate },
+    ...(tp === Tp.bit && fallback !== undefined ? bitDefault(BigInt(fallback)) : { default: fallback }),
+    type: { Tp: tp, Flag, Flen, Decimal, Charset, Collate, Elems },
     state: PUBLIC_STATE,
     comment,
     version: COLUMN_VERSION,
   };
+}
+
+/** Big-endian bytes. JSON text mangles those past ASCII, so TiDB keeps them in base64 too. */
+function bitDefault(value: bigint): object {
+  const hex = value.toString(16);
+  const bytes = Buffer.from(hex.length % 2 === 0 ? hex : `0${hex}`, "hex");
+  return { default: bytes.toString(), default_bit: bytes.toString("base64") };
 }
 
 function indexJson({ name, kind, parts }: Index, id: number, columns: readonly Column[]): object {

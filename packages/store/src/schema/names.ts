@@ -1,6 +1,10 @@
-import { invalid } from "./column-type.ts";
+import { TindraError } from "@tindra/core";
 
 const MAX_NAME_LENGTH = 64;
+
+export function invalid(detail: string): TindraError {
+  return new TindraError("INVALID_SCHEMA_DEFINITION", detail);
+}
 
 export function checkName(what: string, name: string): void {
   if (name === "" || name.endsWith(" "))

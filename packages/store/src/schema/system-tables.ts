@@ -21,6 +21,9 @@ function table(primaryKey: string, ...groups: ColumnDefinition[][]): TableDefini
   return { columns: groups.flat(), indexes: [{ kind: "primary", parts }] };
 }
 
+/** The row of `mysql.tidb` that says whether they are on. */
+export const NEW_COLLATIONS = "new_collation_enabled";
+
 const histogramKey = [columns("bigint", "table_id"), columns("tinyint", "is_index"), columns("bigint", "hist_id")];
 
 export const SYSTEM_TABLES = {
@@ -54,13 +57,20 @@ export const SYSTEM_TABLES = {
     columns("longblob", "lower_bound", { nullable: true }),
     columns("bigint", "ndv"),
   ),
-  // TiDB's has no key. The rank, which it lacks, keeps a table's rows together.
+  // TiDB's has no key. This one's keeps a table's rows together, and needs a column of our own.
   stats_top_n: table(
-    "table_id is_index hist_id rank",
+    "table_id is_index hist_id value_id",
     ...histogramKey,
     columns("longblob", "value", { nullable: true }),
     columns("bigint unsigned", "count"),
-    columns("bigint", "rank"),
+    columns("bigint", "value_id"),
+  ),
+  // Has a row for each CREATE, from which a client learns the id behind a name.
+  tidb_ddl_history: table(
+    "job_id",
+    columns("bigint", "job_id"),
+    columns("char", "db_name table_name", { size: 64, nullable: true }),
+    columns("mediumtext", "schema_ids table_ids", { nullable: true }),
   ),
 } as const;
 

@@ -1,11 +1,11 @@
 /** Checks a table's definition by TiDB's rules, and settles what TiDB would settle: types, flags, names, the handle. */
 import { type Collation, type ColumnDefinition, type TableDefinition, TindraError } from "@tindra/core";
 import { unsupported } from "@tindra/core";
-import { type FieldType, Flag, integerBits, ROW_ID_COLUMN, type TableInfo } from "@tindra/tidb-codec";
+import { type FieldType, Flag, integerBits, ROW_ID_COLUMN, type TableInfo, Tp } from "@tindra/tidb-codec";
 import { resolveDefault } from "./column-default.ts";
-import { collationOf, invalid, resolveType } from "./column-type.ts";
+import { collationOf, resolveType } from "./column-type.ts";
 import { type Index, resolveIndexes } from "./indexes.ts";
-import { checkName } from "./names.ts";
+import { checkName, invalid } from "./names.ts";
 
 /** TiDB's defaults. */
 const MAX_COLUMNS = 1017;
@@ -22,16 +22,24 @@ export type TableLayout = Readonly<{
   comment: string;
 }>;
 
-export function layOutTable(definition: TableDefinition, inherited: Collation): TableLayout {
+export function layOutTable(definition: TableDefinition, inherited: Collation, newCollations = true): TableLayout {
   checkColumnNames(definition.columns.map(({ name }) => name));
   const collation = collationOf(definition, inherited);
-  const typed = definition.columns.map(({ name, type }) => ({ name, type: resolveType(name, type, collation) }));
+  const typed = definition.columns.map(({ name, type }) => ({
+    name,
+    type: resolveType(name, type, collation, newCollations),
+  }));
   const indexes = resolveIndexes(definition.indexes, typed);
   const columns = definition.columns.map((declared, offset): Column => {
     const { name, type } = typed[offset]!;
     const column = { name, type: { ...type, flag: type.flag | columnFlags(declared, offset, indexes) } };
     const comment = checkedComment(declared.comment, MAX_COLUMN_COMMENT);
-    return { ...column, comment, default: declared.default && resolveDefault(column, declared.default) };
+    const implied = type.tp === Tp.year && declared.notNull ? "0000" : undefined;
+    return {
+      ...column,
+      comment,
+      default: declared.default ? resolveDefault(column, declared.default, newCollations) : implied,
+    };
   });
   checkAutoIncrement(columns.filter((_, offset) => definition.columns[offset]!.autoIncrement));
   const handle = handleOf(definition, columns, indexes);

@@ -1,22 +1,29 @@
 /**
  * Keeps TiDB's statistics tables up to date, within the write that changes the data. The row count follows every
- * commit. Columns are summarised afresh once a fifth of the rows has changed, so the cost of reading the table for
+ * commit. Columns and indexes are summarised afresh once a fifth of the rows has changed, so the cost of reading the table for
  * that is proportional to the change.
  */
 import { TindraError } from "@tindra/core";
-import { dataTypeOf, decodeRow, keyForm, RecordDecoder, recordKey, recordPrefix } from "@tindra/tidb-codec";
+import { keyForm, RecordDecoder, recordKey, recordPrefix } from "@tindra/tidb-codec";
 import type { TableInfo } from "@tindra/tidb-codec";
 import type { Clock } from "../mvcc/clock.ts";
 import { Changes, prefixRange, readLatest } from "../mvcc/direct.ts";
 import type { RowChanges } from "../mvcc/pending.ts";
 import type { Catalog } from "../schema/catalog.ts";
-import { type NamedRow, putRows } from "../schema/rows.ts";
+import { asStored, putRows, readRows } from "../schema/rows.ts";
 import type { Regions } from "../storage/regions.ts";
 import { sampleTable } from "./sample.ts";
-import { type ColumnSummary, summarize } from "./summary.ts";
+import { type Detail, summarize, SUMMARY_TABLES } from "./summary.ts";
 
 const STALE_SHARE = 0.2;
-const STATS_VERSION = 2n;
+/** TiDB's defaults. */
+const FULL_DETAIL: Detail = { buckets: 256, topN: 100 };
+
+/** A small table is summarised often, and every summary is kept, so it gets a small one. */
+function automaticDetail(rows: number): Detail {
+  const size = Math.max(1, Math.floor(Math.sqrt(rows)));
+  return { buckets: Math.min(size, FULL_DETAIL.buckets), topN: Math.min(size, FULL_DETAIL.topN) };
+}
 
 /** `modified` counts the rows changed since the columns were summarised, which was at `summarizedAt`. */
 type Counts = Readonly<{ rows: number; modified: number; summarizedAt: bigint | null }>;
@@ -48,15 +55,15 @@ export class Statistics {
       if (!table) continue;
       const before = this.#counts(table);
       const counts = { ...before, rows: Math.max(0, before.rows + added), modified: before.modified + modified };
-      const isStale = counts.modified >= STALE_SHARE * counts.rows;
-      this.#putCounts(changes, table, isStale ? this.#refresh(changes, table, counts, timestamp) : counts, timestamp);
+      if (counts.modified < STALE_SHARE * counts.rows) this.#putCounts(changes, table, counts, timestamp);
+      else this.#refresh(changes, table, counts.rows, automaticDetail(counts.rows), timestamp);
     }
     changes.commit(this.#regions, timestamp);
   }
 
   analyze(table: TableInfo): void {
     const [changes, timestamp] = [new Changes(), this.#clock.next()];
-    this.#putCounts(changes, table, this.#refresh(changes, table, this.#counts(table), timestamp), timestamp);
+    this.#refresh(changes, table, this.#counts(table).rows, FULL_DETAIL, timestamp);
     changes.commit(this.#regions, timestamp);
   }
 
@@ -65,13 +72,14 @@ export class Statistics {
   }
 
   #counts(table: TableInfo): Counts {
-    const meta = this.#catalog.systemTable("stats_meta");
-    const { count, keys, values } = readLatest(this.#regions, prefixRange(this.#countsKey(table)), 1);
-    const row = count > 0 ? decodeRow(meta, keys.at(0), values.at(0)) : undefined;
-    const field = (name: string): bigint | null =>
-      (row?.get(meta.columns.find((column) => column.name === name)!.id) ?? null) as bigint | null;
-    const summarizedAt = field("last_stats_histograms_version");
-    return { rows: Number(field("count")), modified: Number(field("modify_count")), summarizedAt };
+    const [row = {}] = readRows(
+      this.#regions,
+      this.#catalog.systemTable("stats_meta"),
+      prefixRange(this.#countsKey(table)),
+      1,
+    );
+    const summarizedAt = (row.last_stats_histograms_version ?? null) as bigint | null;
+    return { rows: Number(row.count ?? 0), modified: Number(row.modify_count ?? 0), summarizedAt };
   }
 
   #putCounts(changes: Changes, { id }: TableInfo, { rows, modified, summarizedAt }: Counts, version: bigint): void {
@@ -79,14 +87,20 @@ export class Statistics {
     putRows(changes, this.#catalog.systemTable("stats_meta"), [{ table_id: BigInt(id), version, ...counts }]);
   }
 
-  #refresh(changes: Changes, table: TableInfo, expected: Counts, version: bigint): Counts {
-    const { sample, rows } = sampleTable(this.#regions, table.id, expected.rows);
+  #refresh(changes: Changes, given: TableInfo, expectedRows: number, detail: Detail, version: bigint): void {
+    const table = { ...given, columns: given.columns.map(asStored) };
+    const { sample, rows } = sampleTable(this.#regions, table.id, expectedRows);
     const decoder = RecordDecoder.forTable(table, table.columns);
+    const { newCollations } = this.#catalog;
     try {
-      const summaries = decoder
-        .decode(sample)
-        .columns.map((column, index) => summarize(column, dataTypeOf(table.columns[index]!, true), sample.count, rows));
-      this.#putSummaries(changes, table, summaries, rows, version);
+      const summaries = summarize({ table, sample: decoder.decode(sample), rows, detail, newCollations, version });
+      for (const name of SUMMARY_TABLES) {
+        putRows(
+          changes,
+          this.#catalog.systemTable(name),
+          summaries.flatMap((summary) => summary[name]),
+        );
+      }
     } catch (error) {
       // Any client may write any bytes. They are for its queries to report, and must not fail its commit.
       if (!(error instanceof TindraError)) throw error;
@@ -94,32 +108,12 @@ export class Statistics {
       decoder.release();
     }
     this.#deleteSummaries(changes, table);
-    return { rows, modified: 0, summarizedAt: version };
-  }
-
-  #putSummaries(
-    changes: Changes,
-    table: TableInfo,
-    summaries: readonly ColumnSummary[],
-    rows: number,
-    version: bigint,
-  ): void {
-    const [histograms, buckets]: [NamedRow[], NamedRow[]] = [[], []];
-    summaries.forEach(({ distinct, nulls, bounds }, index) => {
-      const key = { table_id: BigInt(table.id), hist_id: BigInt(table.columns[index]!.id) };
-      const ndv = BigInt(distinct);
-      histograms.push({ ...key, distinct_count: ndv, null_count: BigInt(nulls), version, stats_ver: STATS_VERSION });
-      if (!bounds) return;
-      const [count, repeats] = [BigInt(rows - nulls), BigInt(Math.ceil((rows - nulls) / distinct))];
-      buckets.push({ ...key, count, repeats, ndv, lower_bound: bounds[0], upper_bound: bounds[1] });
-    });
-    putRows(changes, this.#catalog.systemTable("stats_histograms"), histograms);
-    putRows(changes, this.#catalog.systemTable("stats_buckets"), buckets);
+    this.#putCounts(changes, table, { rows, modified: 0, summarizedAt: version }, version);
   }
 
   /** Rows that the same changes have already put are kept. */
   #deleteSummaries(changes: Changes, { id }: TableInfo): void {
-    for (const name of ["stats_histograms", "stats_buckets"] as const) {
+    for (const name of SUMMARY_TABLES) {
       const prefix = [recordPrefix(this.#catalog.systemTable(name).id), keyForm({ kind: "int", value: BigInt(id) })];
       const { count, keys } = readLatest(this.#regions, prefixRange(Buffer.concat(prefix)));
       for (let index = 0; index < count; index++) changes.delete(keys.at(index));

@@ -1,45 +1,85 @@
-import { type Column, columnReader, type DataType, formatValue, isNullAt, type Present, TimeZone } from "@tindra/core";
-import { asBuffer } from "@tindra/tidb-codec";
+/** From a sample of a table to its rows of `stats_histograms`, `stats_buckets` and `stats_top_n`. */
+import type { Batch, Column } from "@tindra/core";
+import { type TableInfo, Tp } from "@tindra/tidb-codec";
+import type { NamedRow } from "../schema/rows.ts";
+import type { Packed } from "../storage/packed.ts";
+import { boundOf } from "./bound.ts";
+import { commonest, estimateDistinct, type Frequency, intoBuckets, tally } from "./histogram.ts";
+import { keysOf, type Subject, subjectsOf } from "./subjects.ts";
 
-/** The bounds are as TiDB keeps them: a string's own bytes, or any other value's text. */
-export type ColumnSummary = Readonly<{ distinct: number; nulls: number; bounds?: readonly [Buffer, Buffer] }>;
+export const SUMMARY_TABLES = ["stats_histograms", "stats_buckets", "stats_top_n"] as const;
 
-const MAX_BOUND_BYTES = 256;
+export type Summary = Readonly<Record<(typeof SUMMARY_TABLES)[number], readonly NamedRow[]>>;
 
-/** Estimates for a table of `rows` rows, from a uniform sample of `sampled`. */
-export function summarize(column: Column, type: DataType, sampled: number, rows: number): ColumnSummary {
-  const read = orderedReader(column, type);
-  const counts = new Map<Present, number>();
-  let present = 0;
-  for (let row = 0; row < sampled; row++) {
-    if (isNullAt(column, row)) continue;
-    const value = read(row);
-    counts.set(value, (counts.get(value) ?? 0) + 1);
-    present++;
-  }
-  if (present === 0) return { distinct: 0, nulls: rows };
-  const values = [...counts.keys()];
-  const [lowest, highest] = [values.reduce((a, b) => (b < a ? b : a)), values.reduce((a, b) => (b > a ? b : a))];
-  const seenOnce = [...counts.values()].filter((count) => count === 1).length;
-  // Haas and Stokes's estimator: the more values were seen only once, the more were not seen at all.
-  const distinct = (present * counts.size) / (present - seenOnce + (seenOnce * sampled) / rows);
+export type Detail = Readonly<{ buckets: number; topN: number }>;
+
+/** `rows` is the size of the table from which the sample came. */
+export type Survey = Readonly<{
+  table: TableInfo;
+  sample: Batch;
+  rows: number;
+  detail: Detail;
+  newCollations: boolean;
+  version: bigint;
+}>;
+
+const STATS_VERSION = 2n;
+
+export function summarize(survey: Survey): Summary[] {
+  const { table, sample, newCollations } = survey;
+  return subjectsOf(table).map((subject) =>
+    summarizeKeys(subject, keysOf(subject, table, sample, newCollations), survey),
+  );
+}
+
+function summarizeKeys(subject: Subject, keys: Packed, { table, sample, rows, detail, version }: Survey): Summary {
+  const { type, isUnique } = subject;
+  const rowsPerSample = rows / Math.max(1, sample.rows);
+  const scaled = (count: number): bigint => BigInt(Math.round(count * rowsPerSample));
+  const bound = (at: number): Buffer => Buffer.from(type ? boundOf(keys.at(at), type) : keys.at(at));
+
+  const { values, correlation } = tally(keys);
+  // TiDB orders these by their names, and keys them by their numbers.
+  if (type?.tp === Tp.enum || type?.tp === Tp.set) values.sort((a, b) => bound(a.at).compare(bound(b.at)));
+  const distinct = estimateDistinct(values, rowsPerSample);
+  const common = commonest(values, distinct, isUnique ? 0 : detail.topN);
+  const others = values.filter((value) => !common.has(value));
+  // A value that was sampled once is no commoner than those that were not.
+  const fewest = Math.min(rowsPerSample, (keys.count * rowsPerSample) / distinct);
+  const rowsOf = ({ count }: Frequency): number => Math.round(count > 1 ? count * rowsPerSample : fewest);
+  const bytes = subject.parts.reduce((sum, { offset }) => sum + bytesOfColumn(sample.columns[offset]!, sample.rows), 0);
+
+  const key = { table_id: BigInt(table.id), is_index: type ? 0n : 1n, hist_id: BigInt(subject.id) };
+  const counts = { distinct_count: BigInt(distinct), null_count: scaled(sample.rows - keys.count) };
   return {
-    distinct: Math.round(distinct),
-    nulls: Math.round(rows * (1 - present / sampled)),
-    bounds: [boundOf(lowest, type), boundOf(highest, type)],
+    stats_histograms: [
+      {
+        ...key,
+        ...counts,
+        tot_col_size: scaled(bytes),
+        correlation: type ? correlation : 0,
+        version,
+        stats_ver: STATS_VERSION,
+      },
+    ],
+    stats_buckets: intoBuckets(others, detail.buckets, rowsPerSample, rowsOf).map((bucket, id) => ({
+      ...key,
+      bucket_id: BigInt(id),
+      count: BigInt(bucket.count),
+      repeats: BigInt(bucket.repeats),
+      lower_bound: bound(bucket.lower),
+      upper_bound: bound(bucket.upper),
+    })),
+    stats_top_n: [...common].map(({ at, count }, place) => ({
+      ...key,
+      value_id: BigInt(place),
+      value: Buffer.from(keys.at(at)),
+      count: scaled(count),
+    })),
   };
 }
 
-/** Strings are read a byte to a character, so that `<` and `Map` work on their bytes. */
-function orderedReader(column: Column, type: DataType): (row: number) => Present {
-  if (column.kind === "fixed") return columnReader(column, type) as (row: number) => Present;
-  const [data, { offsets }] = [asBuffer(column.data), column];
-  return (row) => data.toString("latin1", offsets[row], offsets[row + 1]);
-}
-
-function boundOf(value: Present, type: DataType): Buffer {
-  if (typeof value === "string") return Buffer.from(value.slice(0, MAX_BOUND_BYTES), "latin1");
-  return Buffer.from(
-    typeof value === "boolean" ? String(Number(value)) : formatValue(value, type, TimeZone.find("UTC")!),
-  );
+/** About what a row takes for it, which is a number's significant bytes, or a string's bytes and their count. */
+function bytesOfColumn(column: Column, rows: number): number {
+  return column.kind === "fixed" ? rows * column.width : rows + column.offsets[rows]! - column.offsets[0]!;
 }

@@ -2,6 +2,7 @@ import { type Column, TindraError } from "@tindra/core";
 import { type ColumnInfo, RecordDecoder, ROW_ID_COLUMN, type TableInfo } from "@tindra/tidb-codec";
 import { MAX_TIMESTAMP } from "../mvcc/clock.ts";
 import { Scan } from "../mvcc/scan.ts";
+import { asStored } from "../schema/rows.ts";
 import type { BlockStore } from "../storage/block-store.ts";
 import { Entries } from "../storage/entries.ts";
 import type { Region } from "../storage/region.ts";
@@ -15,7 +16,7 @@ const MAX_ROW_BYTES = 4 * 2 ** 20;
 const records = new Entries();
 
 export function keptColumns(table: TableInfo): readonly ColumnInfo[] {
-  return table.handle === "row-id" ? [...table.columns, ROW_ID_COLUMN] : table.columns;
+  return (table.handle === "row-id" ? [...table.columns, ROW_ID_COLUMN] : table.columns).map(asStored);
 }
 
 /** Makes a pack at the start of a range that has none, and gives the key at which it ends. Part of a write. */
@@ -50,7 +51,8 @@ function readRecords(blocks: BlockStore, region: Region, gap: HexRange): HexKey 
 /** Any client may write any bytes. Their pack has no columns, which leaves them for the queries that meet them. */
 function decodedColumns(decoder: RecordDecoder): readonly Column[] {
   try {
-    return decoder.decode(records).columns;
+    const { columns } = decoder.decode(records);
+    return decoder.zeroDates > 0 ? [] : columns;
   } catch (error) {
     if (error instanceof TindraError) return [];
     throw error;

@@ -45,10 +45,12 @@ const encoding = ({ charset, collation }) =>
   when(charset, `CHARSET ${charset}`) + when(collation, `COLLATE ${collation}`);
 
 function columnSql({ name, type, notNull, autoIncrement, comment, default: fallback }) {
-  const sizes = type.sizes.length > 0 ? `(${type.sizes})` : "";
+  const parameters = type.members?.map(quoted) ?? type.sizes;
+  const sizes = parameters.length > 0 ? `(${parameters})` : "";
   const defaults = {
     null: () => "NULL",
     number: () => fallback.text,
+    bits: () => `b${quoted(fallback.text)}`,
     string: () => quoted(fallback.text),
     current_timestamp: () => `CURRENT_TIMESTAMP(${fallback.precision || ""})`,
   };

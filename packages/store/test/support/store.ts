@@ -6,9 +6,11 @@ import { batchOf } from "@tindra/core";
 import {
   DATABASES_RANGE,
   dataTypeOf,
+  decodeRow,
   EntryEncoder,
   parseDatabaseInfo,
   parseTableInfo,
+  recordRange,
   tablesRange,
 } from "@tindra/tidb-codec";
 import { itemsOf, kvrpcpb, listOf, packedList, tindra } from "@tindra/tikv/proto";
@@ -94,6 +96,14 @@ export async function storedSchema(client, database, table) {
   const databases = (await client.scan(DATABASES_RANGE)).map(({ value }) => parseDatabaseInfo(value));
   const tables = await client.scan(tablesRange(databases.find(({ name }) => name === database).id));
   return tables.find(({ value }) => parseTableInfo(value).name === table)?.value;
+}
+
+export async function systemRows(client, name) {
+  const table = parseTableInfo(await storedSchema(client, "mysql", name));
+  return (await client.scan(recordRange(table.id))).map(({ key, value }) => {
+    const row = decodeRow(table, key, value);
+    return Object.fromEntries(table.columns.map((each) => [each.name, row.get(each.id)]));
+  });
 }
 
 /** A column of a TableDefinition, from a type such as `decimal(10,2) unsigned`. */

@@ -1,9 +1,10 @@
-/** gRPC over `node:http2`. docs/performance.md has the figures that ruled @grpc/grpc-js out on this side. */
+/** gRPC to any address. docs/performance.md has the figures that ruled @grpc/grpc-js out on this side. */
 import { constants } from "node:buffer";
 import { TindraError } from "@tindra/core";
 import type { Init, Method } from "../proto/index.ts";
 import { failureOf, NoReply, Status } from "../transport/failures.ts";
-import { type CallOptions, Server } from "../transport/server.ts";
+import { Server } from "../transport/server.ts";
+import type { CallOptions } from "../transport/wait.ts";
 
 export { NoReply, Refusal, Status } from "../transport/failures.ts";
 export type { CallOptions };
@@ -11,7 +12,7 @@ export type { CallOptions };
 /** A reply of more than `maxMessageBytes` is a Refusal with the status `resourceExhausted`. */
 export type ChannelOptions = Readonly<{ maxMessageBytes?: number }>;
 
-/** One connection for each address. An idle one does not keep the process alive. */
+/** Connects on first use. An idle connection does not keep the process alive. */
 export class Channels {
   readonly #servers = new Map<string, Server>();
   readonly #maxMessageBytes: number;
@@ -21,7 +22,7 @@ export class Channels {
     this.#maxMessageBytes = maxMessageBytes;
   }
 
-  /** A method that streams both ways must answer each request in turn. */
+  /** One request and its reply, even of a method that streams. */
   async call<Request, Response>(
     address: string,
     method: Method<Request, Response>,
@@ -30,10 +31,7 @@ export class Channels {
   ): Promise<Response> {
     const [server, bytes] = [this.#server(address), method.requestSerialize(request)];
     try {
-      const replying = method.requestStream
-        ? server.exchange(method.path, bytes, options)
-        : server.call(method.path, bytes, options);
-      return decode(address, method, await replying);
+      return decode(address, method, await server.call(method.path, bytes, options));
     } catch (error) {
       throw dropIfLost(server, error);
     }
@@ -62,7 +60,7 @@ export class Channels {
 
   #server(address: string): Server {
     const known = this.#servers.get(address);
-    if (known?.isUsable) return known;
+    if (known && !known.isClosed) return known;
     if (this.#closed) throw new TindraError("OPERATION_CANCELED", "The connection to the cluster was closed.");
     if (address.startsWith("https://")) {
       throw new TindraError("UNSUPPORTED_FEATURE", `TLS to PD and TiKV is not supported, and ${address} asks for it.`);

@@ -1,7 +1,7 @@
 import { type ClientHttp2Stream, constants, type IncomingHttpHeaders } from "node:http2";
 import { unescape } from "node:querystring";
 import { type Callee, failureOf, NoReply, Status } from "./failures.ts";
-import { Deframer, framed, MessageTooLarge } from "./framing.ts";
+import { Deframer, MessageTooLarge } from "./framing.ts";
 
 export type Listener = Readonly<{
   /** If this throws, the call fails. */
@@ -13,7 +13,7 @@ export type Listener = Readonly<{
 /** What a proxy answers when it cannot reach the server. */
 const HTTP_UNAVAILABLE = [429, 502, 503, 504];
 
-/** One gRPC call: messages each way on an HTTP/2 stream, and then a status. */
+/** The replies of one gRPC call: messages on an HTTP/2 stream, and then a status. */
 export class Call {
   readonly #stream: ClientHttp2Stream;
   readonly #callee: Callee;
@@ -33,14 +33,6 @@ export class Call {
       .on("end", () => this.#settle())
       .on("error", (error) => this.cancel(new NoReply(reasonOf(error), false)))
       .on("close", () => this.cancel(new NoReply("the connection was closed", false)));
-  }
-
-  send(message: Uint8Array): void {
-    if (this.#listener) this.#stream.write(framed(message));
-  }
-
-  sendLast(message: Uint8Array): void {
-    this.#stream.end(framed(message));
   }
 
   /** While it is paused, flow control holds the server back. */

@@ -1,30 +1,30 @@
 import { type ClientHttp2Session, connect } from "node:http2";
-import { createConnection, type Socket } from "node:net";
+import type { Socket } from "node:net";
 import { Call, type Listener } from "./call.ts";
-import { NoReply } from "./failures.ts";
+import { callHeaders, dial } from "./dial.ts";
+import { framed } from "./framing.ts";
 
 /** How much a server may send ahead of our reading, on one call and on all together. */
 const CALL_WINDOW_BYTES = 8 << 20;
 const CONNECTION_WINDOW_BYTES = 64 << 20;
 const MAX_FRAME_BYTES = 1 << 20;
 
-const UNIX = /^unix:(\/\/)?/;
-
-/** One HTTP/2 connection to a gRPC server. It never keeps the process alive: whoever waits for a reply has a timer. */
+/** One HTTP/2 connection to a gRPC server. */
 export class Connection {
-  readonly address: string;
+  readonly #address: string;
+  readonly #authority: string;
   readonly #socket: Socket;
   readonly #session: ClientHttp2Session;
   readonly #maxMessageBytes: number;
   #calls = 0;
   #isClosing = false;
 
-  /** `onLost` says that the server takes no new calls on this connection. */
-  constructor(address: string, maxMessageBytes: number, onLost: () => void) {
+  constructor(address: string, maxMessageBytes: number) {
     const { socket, authority } = dial(address);
-    this.address = address;
+    this.#address = address;
+    this.#authority = authority;
     this.#maxMessageBytes = maxMessageBytes;
-    this.#socket = socket.unref();
+    this.#socket = socket;
     this.#session = connect(`http://${authority}`, {
       createConnection: () => socket,
       settings: { enablePush: false, initialWindowSize: CALL_WINDOW_BYTES, maxFrameSize: MAX_FRAME_BYTES },
@@ -33,9 +33,8 @@ export class Connection {
     });
     this.#session
       .once("connect", () => this.#session.destroyed || this.#session.setLocalWindowSize(CONNECTION_WINDOW_BYTES))
-      .on("error", onLost)
-      .on("goaway", onLost)
-      .on("close", onLost);
+      // Each call learns of it from its own stream.
+      .on("error", () => undefined);
   }
 
   get takesCalls(): boolean {
@@ -43,23 +42,18 @@ export class Connection {
   }
 
   /** With `timeoutMs`, the server too gives the call up after that long. */
-  open(path: string, { message, end }: Listener, timeoutMs?: number): Call {
-    if (!this.takesCalls) throw new NoReply("the connection was closed", false);
-    const stream = this.#session.request({
-      ":method": "POST",
-      ":path": path,
-      "content-type": "application/grpc",
-      te: "trailers",
-      "grpc-accept-encoding": "identity,deflate,gzip",
-      "grpc-timeout": timeoutMs === undefined ? undefined : timeoutHeader(timeoutMs),
-    });
+  open(path: string, request: Uint8Array, { message, end }: Listener, timeoutMs?: number): Call {
+    const headers = callHeaders(this.#authority, path);
+    if (timeoutMs !== undefined) headers["grpc-timeout"] = timeoutHeader(timeoutMs);
+    const stream = this.#session.request(headers);
+    stream.end(framed(request));
     this.#calls++;
     const countedEnd = (failure?: Error): void => {
       this.#calls--;
       if (this.#isClosing) this.close();
       end(failure);
     };
-    return new Call(stream, { address: this.address, path }, this.#maxMessageBytes, { message, end: countedEnd });
+    return new Call(stream, { address: this.#address, path }, this.#maxMessageBytes, { message, end: countedEnd });
   }
 
   /** Calls that are under way go on to their end. */
@@ -68,13 +62,6 @@ export class Connection {
     // A polite close would wait for a server that may be gone.
     if (this.#calls === 0) setImmediate(() => this.#socket.destroy());
   }
-}
-
-function dial(address: string): Readonly<{ socket: Socket; authority: string }> {
-  if (UNIX.test(address)) return { socket: createConnection(address.replace(UNIX, "")), authority: "localhost" };
-  const [, host, port] = /^\[?(.+?)\]?:(\d+)$/.exec(address) ?? [];
-  if (!host || !URL.canParse(`http://${address}`)) throw new NoReply("it is not of the form HOST:PORT", false);
-  return { socket: createConnection({ host, port: Number(port), noDelay: true }), authority: address };
 }
 
 /** The header has room for eight digits. */

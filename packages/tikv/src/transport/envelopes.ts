@@ -1,54 +1,54 @@
+/** The requests that may share a call. All are safe to send again. */
+import { pdpb, tikvpb } from "../proto/index.ts";
 import * as wire from "../proto/wire.ts";
-import type { Envelope } from "./shared-call.ts";
 
-/** For a method that answers each message of its stream in turn, as PD's Tso does. */
-export function inOrder(path: string): Envelope {
+/** Without a body, the server has given the request up. */
+type Reply = Readonly<{ id: number; body: Uint8Array | undefined }>;
+
+/** How a streaming method carries requests, which are numbered from 1, and their replies. */
+export type Envelope = Readonly<{
+  path: string;
+  wrap: (request: Uint8Array, id: number) => Uint8Array;
+  /** `received` counts the messages so far, this one included. */
+  unwrap: (message: Buffer, received: number) => readonly Reply[];
+}>;
+
+/** A larger request would keep the others on the call waiting. */
+const MAX_REQUEST_BYTES = 16 << 10;
+
+const TIMESTAMPS: Envelope = {
+  path: pdpb.PD.Tso.path,
+  wrap: (request) => request,
+  unwrap: (body, received) => [{ id: received, body }],
+};
+
+type Command = Readonly<{ get?: Uint8Array; batchGet?: Uint8Array }>;
+
+/** BatchCommandsRequest and BatchCommandsResponse alike, with what each command says left as bytes. */
+const Commands = wire.message<{ commands: Command[]; ids: bigint[] }>(() => {
+  const body = { ...wire.bytes, empty: undefined };
+  const command = wire.message<Command>(() => ({ get: [1, body], batchGet: [7, body] }));
+  return { commands: [1, wire.repeated(wire.nested(command))], ids: [2, wire.repeated(wire.uint64)] };
+});
+
+function commands(commandOf: (request: Uint8Array) => Command): Envelope {
   return {
-    path,
-    wrap: (requests) => requests.map(({ message }) => message),
-    unwrap: (message, received) => [{ id: received, message }],
+    path: tikvpb.Tikv.BatchCommands.path,
+    wrap: (request, id) => Commands.encode({ commands: [commandOf(request)], ids: [BigInt(id)] }),
+    unwrap(message) {
+      const { commands, ids } = Commands.decode(message);
+      return commands.map(({ get, batchGet }, index) => ({ id: Number(ids[index]), body: get ?? batchGet }));
+    },
   };
 }
 
-/** The reads that go in BatchCommands, and the field that holds each in a command and in its reply. */
-const COMMAND_FIELDS: ReadonlyMap<string, number> = new Map([
-  ["/tikvpb.Tikv/KvGet", 1],
-  ["/tikvpb.Tikv/KvBatchGet", 7],
+const ENVELOPES = new Map([
+  [pdpb.PD.Tso.path, TIMESTAMPS],
+  [tikvpb.Tikv.KvGet.path, commands((get) => ({ get }))],
+  [tikvpb.Tikv.KvBatchGet.path, commands((batchGet) => ({ batchGet }))],
 ]);
 
-/** A larger request would keep the others on the stream waiting. */
-const MAX_COMMAND_BYTES = 16 << 10;
-
-/** BatchCommandsRequest and BatchCommandsResponse alike, with the commands left as bytes. */
-const Commands = wire.message<{ commands: Uint8Array[]; ids: bigint[] }>(() => ({
-  commands: [1, wire.repeated(wire.bytes)],
-  ids: [2, wire.repeated(wire.uint64)],
-}));
-
-export const BATCH_COMMANDS: Envelope = {
-  path: "/tikvpb.Tikv/BatchCommands",
-  wrap: (requests) => [
-    Commands.encode({ commands: requests.map(({ message }) => message), ids: requests.map(({ id }) => BigInt(id)) }),
-  ],
-  unwrap(wrapped) {
-    const { commands, ids } = Commands.decode(wrapped);
-    return commands.map((message, index) => ({ id: Number(ids[index]), message }));
-  },
-};
-
-const COMMANDS = new Map(
-  [...COMMAND_FIELDS].map(([path, field]) => [
-    path,
-    wire.message<{ body?: Uint8Array }>(() => ({ body: [field, { ...wire.bytes, empty: undefined }] })),
-  ]),
-);
-
 /** Undefined for a request that needs a call of its own. */
-export function toCommand(path: string, request: Uint8Array): Uint8Array | undefined {
-  return request.length <= MAX_COMMAND_BYTES ? COMMANDS.get(path)?.encode({ body: request }) : undefined;
-}
-
-/** Undefined for the empty reply with which TiKV gives a command up. */
-export function fromCommand(path: string, reply: Uint8Array): Uint8Array | undefined {
-  return COMMANDS.get(path)!.decode(reply).body;
+export function envelopeFor(path: string, request: Uint8Array): Envelope | undefined {
+  return request.length <= MAX_REQUEST_BYTES ? ENVELOPES.get(path) : undefined;
 }

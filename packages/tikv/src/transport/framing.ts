@@ -28,11 +28,11 @@ export class Deframer {
   }
 
   get isMidMessage(): boolean {
-    return this.#partial !== undefined;
+    return this.#partial !== undefined || this.#length !== undefined;
   }
 
   push(chunk: Buffer, receive: (message: Buffer) => void): void {
-    for (let at = 0; at < chunk.length || this.#length !== undefined;) {
+    for (let at = 0; at < chunk.length || this.#length === 0;) {
       const wanted = this.#length ?? HEADER_BYTES;
       const piece = chunk.subarray(at, at + wanted - this.#filled);
       at += piece.length;

@@ -1,43 +1,35 @@
 import { Connection } from "./connection.ts";
-import { BATCH_COMMANDS, fromCommand, inOrder, toCommand } from "./envelopes.ts";
-import { failureOf, Refusal, silence, Status } from "./failures.ts";
-import { type Envelope, SharedCall, type Waiter } from "./shared-call.ts";
+import { type Envelope, envelopeFor } from "./envelopes.ts";
+import { failureOf, NoReply, Status } from "./failures.ts";
+import { SharedCall } from "./shared-call.ts";
+import { type CallOptions, waitFor } from "./wait.ts";
 
-/** For a stream, `timeoutMs` is the longest wait for each message. */
-export type CallOptions = Readonly<{ timeoutMs: number; signal?: AbortSignal }>;
-
-/** The calls to one server, on one connection. Messages are bytes here. */
+/** The calls to one server. Messages are bytes here. */
 export class Server {
-  readonly #connection: Connection;
+  readonly #address: string;
+  readonly #maxMessageBytes: number;
+  /** By the path of the method that carries them. */
   readonly #shared = new Map<string, SharedCall>();
-  #takesCommands = true;
+  #connection: Connection | undefined;
+  #isClosed = false;
 
   constructor(address: string, maxMessageBytes: number) {
-    this.#connection = new Connection(address, maxMessageBytes, () => this.close());
+    this.#address = address;
+    this.#maxMessageBytes = maxMessageBytes;
   }
 
-  get isUsable(): boolean {
-    return this.#connection.takesCalls;
+  get isClosed(): boolean {
+    return this.#isClosed;
   }
 
-  /** One request of a method that streams both ways, and answers each in turn. */
-  exchange(path: string, request: Uint8Array, options: CallOptions): Promise<Uint8Array> {
-    return within(options, (waiter) => this.#sharedCall(inOrder(path)).ask(request, waiter));
-  }
-
-  /** A command is only a read, so whatever goes wrong with one, a call of its own may try again and say why. */
+  /** If a shared call ends before its reply, a call of its own tries again, and says what is wrong. */
   async call(path: string, request: Uint8Array, options: CallOptions): Promise<Uint8Array> {
-    const command = this.#takesCommands && toCommand(path, request);
-    try {
-      const reply =
-        command && (await within(options, (waiter) => this.#sharedCall(BATCH_COMMANDS).ask(command, waiter)));
-      const body = reply && fromCommand(path, reply);
-      if (body) return body;
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      if (error.status === Status.unimplemented) this.#takesCommands = false;
-    }
-    return within(options, (waiter) => this.#callAlone(path, request, options.timeoutMs, waiter));
+    const envelope = envelopeFor(path, request);
+    const shared = envelope && this.#sharedCall(envelope);
+    const reply =
+      shared?.isOpen &&
+      (await waitFor<Uint8Array | undefined>(options, (answer) => shared.ask(envelope!, request, answer)));
+    return reply || this.#callAlone(path, request, options);
   }
 
   /** Leaving it early cancels the call. */
@@ -45,7 +37,7 @@ export class Server {
     const replies: Uint8Array[] = [];
     let ended: Readonly<{ failure?: Error }> | undefined;
     let wake = (): void => undefined;
-    const call = this.#connection.open(path, {
+    const call = this.#connect().open(path, request, {
       message(reply) {
         replies.push(reply);
         call.pause();
@@ -57,15 +49,14 @@ export class Server {
       },
     });
     try {
-      call.sendLast(request);
       for (;;) {
         while (replies.length > 0) yield replies.shift()!;
         if (ended?.failure) throw ended.failure;
         if (ended) return;
-        await within<void>(options, ({ resolve }) => {
+        await waitFor<void>(options, (resolve) => {
           wake = resolve;
           call.resume();
-          return () => undefined;
+          return () => call.cancel();
         });
       }
     } finally {
@@ -75,46 +66,35 @@ export class Server {
 
   /** Calls that are under way go on to their end. */
   close(): void {
+    this.#isClosed = true;
     for (const shared of this.#shared.values()) shared.close();
-    this.#connection.close();
+    this.#connection?.close();
   }
 
-  #callAlone(path: string, request: Uint8Array, timeoutMs: number, { resolve, reject }: Waiter): () => void {
-    const { address } = this.#connection;
-    let reply: Uint8Array | undefined;
-    const end = (failure?: Error): void =>
-      reply && !failure
-        ? resolve(reply)
-        : reject(failure ?? failureOf({ address, path }, Status.internal, "it gave no reply"));
-    const call = this.#connection.open(path, { message: (message) => (reply = message), end }, timeoutMs);
-    call.sendLast(request);
-    return () => call.cancel();
+  #callAlone(path: string, request: Uint8Array, options: CallOptions): Promise<Uint8Array> {
+    return waitFor(options, (resolve, reject) => {
+      let reply: Uint8Array | undefined;
+      const end = (failure?: Error): void => {
+        if (reply && !failure) resolve(reply);
+        else reject(failure ?? failureOf({ address: this.#address, path }, Status.internal, "it gave no reply"));
+      };
+      const call = this.#connect().open(path, request, { message: (bytes) => (reply = bytes), end }, options.timeoutMs);
+      return () => call.cancel();
+    });
+  }
+
+  #connect(): Connection {
+    if (this.#isClosed) throw new NoReply("the connection was closed", false);
+    if (this.#connection?.takesCalls) return this.#connection;
+    this.#connection?.close();
+    return (this.#connection = new Connection(this.#address, this.#maxMessageBytes));
   }
 
   #sharedCall(envelope: Envelope): SharedCall {
     const known = this.#shared.get(envelope.path);
-    if (known?.isOpen) return known;
-    const opened = new SharedCall(this.#connection, envelope);
+    if (known && !known.isWorthReopening) return known;
+    const opened = new SharedCall(this.#address, envelope, this.#maxMessageBytes);
     this.#shared.set(envelope.path, opened);
     return opened;
   }
-}
-
-/** Waits for what `start` begins. If time runs out or the signal aborts, it calls the function that `start` gave. */
-function within<T = Uint8Array>(
-  { timeoutMs, signal }: CallOptions,
-  start: (waiter: Waiter<T>) => () => void,
-): Promise<T> {
-  return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    const settle = (): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
-    };
-    const fail = (failure: Error): void => (settle(), reject(failure));
-    const stop = start({ resolve: (value) => (settle(), resolve(value)), reject: fail });
-    const abort = (): void => (fail(signal!.reason as Error), stop());
-    const timer = setTimeout(() => (fail(silence(timeoutMs)), stop()), timeoutMs);
-    signal?.addEventListener("abort", abort);
-  });
 }

@@ -1,77 +1,57 @@
 /** Starting a call costs more than a small request does, so small requests share one that stays open. */
-import type { Call } from "./call.ts";
-import type { Connection } from "./connection.ts";
-import { NoReply } from "./failures.ts";
+import type { Envelope } from "./envelopes.ts";
+import { Line } from "./line.ts";
 
-export type Numbered = Readonly<{ id: number; message: Uint8Array }>;
+/** A server that ended the call before its first reply may not have the method. It is not asked again so soon. */
+const RETRY_AFTER_MS = 60_000;
 
-/** How a streaming method carries requests, which are numbered from 1, and their replies. */
-export type Envelope = Readonly<{
-  path: string;
-  wrap: (requests: readonly Numbered[]) => Uint8Array[];
-  /** `received` counts the messages so far, this one included. */
-  unwrap: (message: Buffer, received: number) => Numbered[];
-}>;
-
-export type Waiter<T = Uint8Array> = Readonly<{ resolve: (reply: T) => void; reject: (failure: Error) => void }>;
+/** Undefined says that the call ended first. */
+type Answer = (reply: Uint8Array | undefined) => void;
 
 export class SharedCall {
-  readonly #envelope: Envelope;
-  readonly #call: Call;
-  readonly #waiters = new Map<number, Waiter>();
-  #unsent: Numbered[] = [];
-  #lastId = 0;
+  readonly #line: Line;
+  readonly #waiting = new Map<number, Answer>();
+  readonly #openedAt = performance.now();
+  #sent = 0;
   #received = 0;
-  #isOpen = true;
+  #isClosing = false;
 
-  constructor(connection: Connection, envelope: Envelope) {
-    this.#envelope = envelope;
-    this.#call = connection.open(envelope.path, {
-      message: (message) => this.#receive(message),
-      end: (failure) => this.#fail(failure ?? new NoReply("the server ended the stream", false)),
+  constructor(address: string, { path, unwrap }: Envelope, maxMessageBytes: number) {
+    this.#line = new Line(address, path, maxMessageBytes, {
+      message: (message) => unwrap(message, ++this.#received).forEach(({ id, body }) => this.#answer(id, body)),
+      end: () => this.#waiting.forEach((_, id) => this.#answer(id, undefined)),
     });
   }
 
   get isOpen(): boolean {
-    return this.#isOpen;
+    return this.#line.isOpen;
   }
 
-  /** Gives the function that stops waiting. Requests of one turn of the event loop leave together. */
-  ask(message: Uint8Array, waiter: Waiter): () => void {
-    const id = ++this.#lastId;
-    this.#waiters.set(id, waiter);
-    if (this.#unsent.push({ id, message }) === 1) process.nextTick(() => this.#send());
+  get isWorthReopening(): boolean {
+    return !this.isOpen && (this.#received > 0 || performance.now() - this.#openedAt > RETRY_AFTER_MS);
+  }
+
+  /** Gives the function that stops waiting. */
+  ask({ wrap }: Envelope, request: Uint8Array, answer: Answer): () => void {
+    const id = ++this.#sent;
+    this.#waiting.set(id, answer);
+    this.#line.send(wrap(request, id));
     return () => this.#forget(id);
   }
 
   /** Ends the call once no reply is awaited. */
   close(): void {
-    this.#isOpen = false;
-    if (this.#waiters.size === 0) this.#call.cancel();
+    this.#isClosing = true;
+    if (this.#waiting.size === 0) this.#line.close();
   }
 
-  #send(): void {
-    const requests = this.#unsent;
-    this.#unsent = [];
-    for (const message of this.#envelope.wrap(requests)) this.#call.send(message);
-  }
-
-  #receive(wrapped: Buffer): void {
-    for (const { id, message } of this.#envelope.unwrap(wrapped, ++this.#received)) {
-      this.#waiters.get(id)?.resolve(message);
-      this.#forget(id);
-    }
+  #answer(id: number, reply: Uint8Array | undefined): void {
+    this.#waiting.get(id)?.(reply);
+    this.#forget(id);
   }
 
   #forget(id: number): void {
-    this.#waiters.delete(id);
-    if (!this.#isOpen) this.close();
-  }
-
-  #fail(failure: Error): void {
-    this.#isOpen = false;
-    const waiters = [...this.#waiters.values()];
-    this.#waiters.clear();
-    for (const { reject } of waiters) reject(failure);
+    this.#waiting.delete(id);
+    if (this.#isClosing) this.close();
   }
 }

@@ -29,11 +29,6 @@ export async function* runQuery(
   }
 }
 
-export async function* runPlannable(statement: Syntax.Plannable, scope: Scope): AsyncGenerator<Result, void, void> {
-  if (statement.kind === "query") yield* resultsOf(await start(statement, scope));
-  else yield await runWrite(statement, scope);
-}
-
 /** A small plan runs at once. Any other waits until its batches are asked for. */
 async function start(query: Query, scope: Scope): Promise<Started> {
   scope.signal.throwIfAborted();

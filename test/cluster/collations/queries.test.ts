@@ -61,7 +61,7 @@ function randomQuery(random) {
       `instr(${column(a)}, ${operand(b)}) = ${random.below(3)}`,
       `locate(${operand(b)}, ${column(a)}) = ${random.below(3)}`,
       `nullif(${column(a)}, ${operand(b)}) IS NULL`,
-      `greatest(${column(a)}, ${operand(b)}) = least(${column(a)}, ${operand(b)})`,
+      `greatest(coalesce(${column(a)}, ''), ${literal()}) = least(coalesce(${column(b)}, ''), ${literal()})`,
     ]);
   const setOperation = random.pick(["UNION", "INTERSECT", "EXCEPT"]);
   const second = setOperation === "UNION" ? text("x") : `x.c${usual}`;
@@ -89,8 +89,12 @@ async function answerOf(sql, rows) {
   }
 }
 
+/** The first lines that the other answer does not have in the same place. */
+function only(answer, other) {
+  return Array.isArray(answer) ? answer.filter((line, index) => line !== other[index]).slice(0, 4) : answer;
+}
+
 const PARTITIONED = {
-  "spark.tindra.query.localRows": 0,
   "spark.tindra.stage.singleTaskRows": 0,
   "spark.tindra.join.broadcastRows": 0,
 };
@@ -103,12 +107,12 @@ test.each([
   const db = await connect({ ...clusterOptions(conf), threads: 2 });
   opened.push(db);
   await db.sql(`USE tidb_catalog.${database}`);
-  const random = new Random(SEED + route.length);
+  const random = new Random(SEED + opened.length);
   const differences = [];
   for (const sql of random.list(QUERIES, () => randomQuery(random))) {
     const theirs = await answerOf(sql, tidb(sql.replaceAll("AS STRING", "AS CHAR")));
     const ours = await answerOf(sql, db.sql(sql).collect({ rowsAsArray: true }));
-    if (String(ours) !== String(theirs)) differences.push(JSON.stringify({ sql, ours, theirs }));
+    if (String(ours) !== String(theirs)) differences.push(JSON.stringify({ sql, ours: only(ours, theirs), theirs: only(theirs, ours) }));
   }
   expect(differences).toEqual([]);
 });

@@ -1,15 +1,6 @@
-/** Functions that look for one string in another. Under a `_ci` collation TiDB has a rule for each. */
-import {
-  bytesOf,
-  type Collation,
-  hasWeights,
-  INT,
-  literal,
-  STRING,
-  type StringType,
-  unpaddedSortKey,
-} from "@tindra/core";
-import { type Body, bytesOfCharacters, countCharacters, findBytes, i32, type I32 } from "@tindra/wasm";
+/** Functions that look for one string in another. As in TiDB, none of them uses a collation's weights. */
+import { hasWeights, INT, literal, STRING, type StringType } from "@tindra/core";
+import { bytesOfCharacters, countCharacters, findBytes } from "@tindra/wasm";
 import { type BytesDatum, narrowDatum, type NarrowDatum } from "../compile/datum.ts";
 import type { ScalarFunction } from "../definition.ts";
 import { signature } from "../typing/invocation.ts";
@@ -18,43 +9,6 @@ import { withAsciiCase } from "./letter-case.ts";
 /** Lower case with one character for each, so that positions stay. */
 function simpleLowerCase(text: string): string {
   return Array.from(text, (character) => (character === "İ" ? "i" : character.toLowerCase())).join("");
-}
-
-/** Counts characters from 1, and is 0 if the part's bytes do not occur from the byte `start` on. */
-function compilePosition(fn: Body, text: BytesDatum, part: BytesDatum, start: I32 = i32(0)): I32 {
-  const [at] = fn.call(findBytes, text.address.add(start), text.length.sub(start), part.address, part.length);
-  const position = fn.let(i32(0));
-  fn.if(at.ge(0), () => position.set(fn.call(countCharacters, text.address, start.add(at))[0].add(1)));
-  return position;
-}
-
-const instr: ScalarFunction = {
-  name: "instr",
-  arity: [2, 2],
-  summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
-  examples: { "instr('a𝄞b', 'b')": "3", "instr('', '')": "1", "instr('a', 'A')": "0" },
-  resolve: (call) => call.gives(INT, call.comparedStrings(call.args.length)),
-  compile(site, ...args: BytesDatum[]) {
-    const ignoresCase = hasWeights((args[0]!.type as StringType).collation);
-    const [text, part] = ignoresCase ? args.map((each) => withAsciiCase(site, each, "lower")) : args;
-    return narrowDatum(site.fn, compilePosition(site.fn, text!, part!).toI64U(), INT);
-  },
-  // Only text beyond ASCII, of a `_ci` collation, comes here.
-  evaluate(args) {
-    const [text, part] = (args as string[]).map(simpleLowerCase) as [string, string];
-    const at = text.indexOf(part);
-    return at < 0 ? 0 : [...text.slice(0, at)].length + 1;
-  },
-};
-
-/** TiDB finds the part's sort key in the text's, and counts the characters that reach that far. */
-function positionByWeights(characters: readonly string[], part: string, collation: Collation): number {
-  const keyOf = (text: string): Buffer => Buffer.from(unpaddedSortKey(bytesOf(text), collation));
-  let before = keyOf(characters.join("")).indexOf(keyOf(part));
-  if (before < 0) return 0;
-  let count = 0;
-  while (before > 0) before -= keyOf(characters[count++]!).length;
-  return count + 1;
 }
 
 const locate: ScalarFunction = {
@@ -71,32 +25,41 @@ const locate: ScalarFunction = {
     "position('b' IN 'ab')": "2",
   },
   resolve(call) {
-    const strings = call.comparedStrings(2);
-    if (call.args.length === 2) return call.gives(INT, strings);
-    const start = call.argAs(2, INT);
-    const found = call.gives(INT, [...strings, start]);
+    const start = call.args.length > 2 ? call.argAs(2, INT) : literal(1, INT);
+    const found = call.gives(INT, [...call.comparedStrings(2), start]);
     if (start.kind === "literal" && start.value !== null) return found;
     return call.apply("case", call.apply("isnull", start), literal(0, INT), found);
   },
-  compile({ fn }, part: BytesDatum, text: BytesDatum, ...[start]: NarrowDatum[]) {
-    if (hasWeights((text.type as StringType).collation)) return undefined;
-    const first = start?.value.toI32() ?? i32(1);
-    const position = fn.let(first.gt(0));
+  compile(site, wanted: BytesDatum, searched: BytesDatum, start: NarrowDatum) {
+    const { fn } = site;
+    const ignoresCase = hasWeights((searched.type as StringType).collation);
+    const folded = (each: BytesDatum): BytesDatum => (ignoresCase ? withAsciiCase(site, each, "lower") : each);
+    const [part, { address, length }] = [folded(wanted), folded(searched)];
+    const position = fn.let(start.value.gt(0));
     fn.if(position.and(part.length.ne(0)), () => {
-      const [skipped] = fn.call(bytesOfCharacters, text.address, text.length, first.sub(1));
-      position.set(compilePosition(fn, text, part, skipped));
+      const [skipped] = fn.call(bytesOfCharacters, address, length, start.value.toI32().sub(1));
+      const [at] = fn.call(findBytes, address.add(skipped), length.sub(skipped), part.address, part.length);
+      position.set(0);
+      fn.if(at.ge(0), () => position.set(fn.call(countCharacters, address, skipped.add(at))[0].add(1)));
     });
     return narrowDatum(fn, position.toI64U(), INT);
   },
-  evaluate(args, { argumentTypes: [type] }) {
-    const [part, text, start] = args as [string, string, number?];
-    const { collation } = type as StringType;
-    if (start === undefined) return positionByWeights([...text], part, collation);
+  // Only text beyond ASCII, of a `_ci` collation, comes here.
+  evaluate(args) {
+    const [part, text, start] = args as [string, string, number];
     if (start < 1 || part === "") return Number(start >= 1);
-    const rest = [...simpleLowerCase(text)].slice(start - 1);
-    const position = rest.length < [...part].length ? 0 : positionByWeights(rest, simpleLowerCase(part), collation);
-    return position && position + start - 1;
+    const rest = simpleLowerCase([...text].slice(start - 1).join(""));
+    const at = rest.indexOf(simpleLowerCase(part));
+    return at < 0 ? 0 : start + [...rest.slice(0, at)].length;
   },
+};
+
+const instr: ScalarFunction = {
+  name: "instr",
+  arity: [2, 2],
+  summary: "The position, from 1, of the second string in the first; 0 if it is not there.",
+  examples: { "instr('a𝄞b', 'b')": "3", "instr('', '')": "1", "instr('a', 'A')": "0" },
+  resolve: (call) => call.apply("locate", ...call.comparedStrings(2).reverse()),
 };
 
 const replace: ScalarFunction = {

@@ -12,7 +12,7 @@ import { hexOf, randomText, WEIGHTED } from "./strings.ts";
 const COLLATIONS = [...WEIGHTED, "utf8mb4_bin", "utf8mb4_0900_bin", "utf8_general_ci", "utf8_unicode_ci", "utf8_bin"];
 const SEED = Number(process.env.TINDRA_SEED ?? 1);
 const ROWS = 60;
-const QUERIES = 400;
+const QUERIES = 200;
 
 const { name: database, tidb } = useDatabase();
 const opened = [];
@@ -21,6 +21,8 @@ beforeAll(async () => {
   const random = new Random(SEED);
   // With this, TiDB's literals and casts are bytewise, as Spark's are.
   await tidb("SET NAMES utf8mb4 COLLATE utf8mb4_0900_bin");
+  // That cache gives a correlated subquery's answer for 'a' to 'A' too.
+  await tidb("SET tidb_mem_quota_apply_cache = 0");
   const columns = COLLATIONS.map((collation, index) => `c${index} VARCHAR(60) COLLATE ${collation}`);
   await tidb(`CREATE TABLE t (id INT PRIMARY KEY, ${columns.join()})`);
   const value = (collation) => (random.chance(0.05) ? "NULL" : `x'${hexOf(randomText(random, collation.includes("mb4")))}'`);

@@ -4,7 +4,8 @@ export const WEIGHTED = ["utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_09
 
 const ASCII = [..."aAbBsSeEz1  %_\t"];
 const ACCENTS = [..."áÅäéÉñİıΣσςяЯ"];
-const EXPANSIONS = [..."ßæǅﬁ½㍿ﷺ각", "ss", "ae", "\u1100\u1161"];
+/** Not U+337F, for which TiDB's comparison overflows, and contradicts its own sort keys. */
+const EXPANSIONS = [..."ßæǅﬁ½㌲ﷺ각", "ss", "ae", "\u1100\u1161"];
 const IGNORABLES = [..."\0\u0001\u0301\u00ad\u200b"];
 const OTHERS = [..."\u00a0\u3000中文\ufffd\uffff"];
 const SUPPLEMENTARY = [..."😀😁𝐀𠀀\u{e0100}\u{10ffff}"];

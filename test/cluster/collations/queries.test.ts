@@ -25,7 +25,8 @@ beforeAll(async () => {
   await tidb("SET tidb_mem_quota_apply_cache = 0");
   const columns = COLLATIONS.map((collation, index) => `c${index} VARCHAR(60) COLLATE ${collation}`);
   await tidb(`CREATE TABLE t (id INT PRIMARY KEY, ${columns.join()})`);
-  const value = (collation) => (random.chance(0.05) ? "NULL" : `x'${hexOf(randomText(random, collation.includes("mb4")))}'`);
+  const value = (collation) =>
+    random.chance(0.05) ? "NULL" : `x'${hexOf(randomText(random, collation.includes("mb4")))}'`;
   await tidb(`INSERT INTO t VALUES ${random.list(ROWS, (id) => `(${id}, ${COLLATIONS.map(value).join()})`).join()}`);
 });
 afterAll(() => Promise.all(opened.map((db) => db.close())));
@@ -114,7 +115,8 @@ test.each([
   for (const sql of random.list(QUERIES, () => randomQuery(random))) {
     const theirs = await answerOf(sql, tidb(sql.replaceAll("AS STRING", "AS CHAR")));
     const ours = await answerOf(sql, db.sql(sql).collect({ rowsAsArray: true }));
-    if (String(ours) !== String(theirs)) differences.push(JSON.stringify({ sql, ours: only(ours, theirs), theirs: only(theirs, ours) }));
+    if (String(ours) !== String(theirs))
+      differences.push(JSON.stringify({ sql, ours: only(ours, theirs), theirs: only(theirs, ours) }));
   }
   expect(differences).toEqual([]);
 });

@@ -12,7 +12,17 @@ const SUPPLEMENTARY = [..."😀😁𝐀𠀀\u{e0100}\u{10ffff}"];
 
 /** Short, so that many are equal. A few share a start that is longer than one vector. */
 export function randomText(random, supplementary = true) {
-  const kinds = [ASCII, ASCII, ASCII, ASCII, ACCENTS, EXPANSIONS, IGNORABLES, OTHERS, supplementary ? SUPPLEMENTARY : ASCII];
+  const kinds = [
+    ASCII,
+    ASCII,
+    ASCII,
+    ASCII,
+    ACCENTS,
+    EXPANSIONS,
+    IGNORABLES,
+    OTHERS,
+    supplementary ? SUPPLEMENTARY : ASCII,
+  ];
   const start = random.chance(0.1) ? random.pick(["the same long start, ", "The same long stárt, "]) : "";
   return start + random.list(random.pick([0, 1, 1, 2, 2, 3, 5]), () => random.pick(random.pick(kinds))).join("");
 }

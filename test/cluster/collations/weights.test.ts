@@ -28,21 +28,26 @@ test.each(WEIGHTED)("every code point has TiDB's weights under %s", async (colla
   }
 });
 
-test.each(WEIGHTED)("LIKE takes characters of equal weights for one another where TiDB does under %s", async (collation) => {
-  const firstByKey = new Map();
-  const pairs = [];
-  for (const character of CHARACTERS.slice(0, 0x11000)) {
-    const key = keyOf(`${character}0`, collation);
-    if (firstByKey.has(key)) pairs.push([character, firstByKey.get(key)]);
-    else firstByKey.set(key, character);
-  }
-  const likeness = (character) => likenessOf(character.codePointAt(0), weightTable(requireOrder(collation).weights));
-  for (const batch of batches(pairs, 500)) {
-    const tests = batch.map(([a, b]) => `${literal(a, collation)} LIKE ${literal(`\\${b}`, collation)}`);
-    const [answers] = await tidb(`SELECT ${tests.join()}`);
-    expect(batch.filter(([a, b], index) => (likeness(a) === likeness(b)) !== (Number(answers[index]) === 1))).toEqual([]);
-  }
-});
+test.each(WEIGHTED)(
+  "LIKE takes characters of equal weights for one another where TiDB does under %s",
+  async (collation) => {
+    const firstByKey = new Map();
+    const pairs = [];
+    for (const character of CHARACTERS.slice(0, 0x11000)) {
+      const key = keyOf(`${character}0`, collation);
+      if (firstByKey.has(key)) pairs.push([character, firstByKey.get(key)]);
+      else firstByKey.set(key, character);
+    }
+    const likeness = (character) => likenessOf(character.codePointAt(0), weightTable(requireOrder(collation).weights));
+    for (const batch of batches(pairs, 500)) {
+      const tests = batch.map(([a, b]) => `${literal(a, collation)} LIKE ${literal(`\\${b}`, collation)}`);
+      const [answers] = await tidb(`SELECT ${tests.join()}`);
+      expect(batch.filter(([a, b], index) => (likeness(a) === likeness(b)) !== (Number(answers[index]) === 1))).toEqual(
+        [],
+      );
+    }
+  },
+);
 
 test.each(ORDERED_COLLATIONS.filter((name) => name !== "utf8_binary"))(
   "random and invalid strings have TiDB's sort keys under %s",

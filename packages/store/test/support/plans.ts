@@ -54,9 +54,9 @@ export function columnRef({ offset, type }) {
   return { tp: ExprType.ColumnRef, val: comparableInt(BigInt(offset)), fieldType: wireType(type) };
 }
 
-export function dagRequest(executors, output, startTs, ranges) {
+export function dagRequest(executors, output, startTs, ranges, encodeType = tipb.EncodeType.TypeChunk) {
   const outputOffsets = output.map((_, index) => index);
-  const dag = { executors, outputOffsets, timeZoneOffset: 0n, flags: 354n, encodeType: tipb.EncodeType.TypeChunk };
+  const dag = { executors, outputOffsets, timeZoneOffset: 0n, flags: 354n, encodeType };
   return { tp: 103n, data: tipb.DAGRequest.encode(dag), startTs, ranges };
 }
 

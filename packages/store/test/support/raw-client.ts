@@ -29,7 +29,13 @@ export class RawClient {
     return this.#channels.get(address);
   }
 
-  call(address, { path, requestSerialize, responseDeserialize }, request) {
+  /** For a stream, it gives all the replies. */
+  call(address, { path, requestSerialize, responseDeserialize, responseStream }, request) {
+    if (responseStream) {
+      return this.#channel(address)
+        .makeServerStreamRequest(path, requestSerialize, responseDeserialize, request)
+        .toArray();
+    }
     return new Promise((resolve, reject) => {
       const done = (error, response) => (error ? reject(error) : resolve(response));
       this.#channel(address).makeUnaryRequest(path, requestSerialize, responseDeserialize, request, done);
@@ -58,7 +64,7 @@ export class RawClient {
     const context = { regionId: region.id, regionEpoch: region.regionEpoch, peer: leader };
     const call = (method, request) =>
       this.call(store.address, tikvpb.Tikv[method], { ...request, context: { ...context, ...request.context } });
-    return { start: decodeBound(region.startKey), end: decodeBound(region.endKey), context, call };
+    return { start: decodeBound(region.startKey), end: decodeBound(region.endKey), context, call, peers: region.peers };
   }
 
   async kv(key, method, request) {

@@ -13,14 +13,21 @@ export type StoreOptions = Readonly<{
   workerFile: string | URL;
   /** False makes a new store compare text by its bytes, whatever the collation. A store that exists keeps its mode. */
   newCollations?: boolean;
+  /** Serves other processes on this port of the loopback, and keeps this one alive. 0 takes a free port. */
+  port?: number;
 }>;
 
-export type EmbeddedStore = Readonly<{ pd: string; close(): Promise<void> }>;
+export type EmbeddedStore = Readonly<{
+  pd: string;
+  /** When its thread has ended, for whatever reason. */
+  stopped: Promise<void>;
+  close(): Promise<void>;
+}>;
 
-/** Starts the store on a thread of its own, which does not keep the process alive. */
-export async function startStore({ dataDir, workerFile, newCollations }: StoreOptions): Promise<EmbeddedStore> {
-  const socket = privateSocket();
-  const workerData: ServerOptions = { dataDir: resolve(dataDir), socket: socket?.path, newCollations };
+/** Starts the store on a thread of its own. Without a port, that does not keep the process alive. */
+export async function startStore({ dataDir, workerFile, newCollations, port }: StoreOptions): Promise<EmbeddedStore> {
+  const socket = port === undefined ? privateSocket() : undefined;
+  const workerData: ServerOptions = { dataDir: resolve(dataDir), socket: socket?.path, port, newCollations };
   const worker = new Worker(workerFile, { workerData, execArgv: [] });
   const stopped = new Promise((done) => worker.once("exit", done)).then(() => socket?.remove());
   const [opened] = (await once(worker, "message")) as [Opened];
@@ -30,13 +37,13 @@ export async function startStore({ dataDir, workerFile, newCollations }: StoreOp
   }
   // Should the thread ever fail, that is for the statements that need it to report. The host must go on.
   worker.on("error", (error) => process.emitWarning(error));
-  worker.unref();
+  if (port === undefined) worker.unref();
   const close = async (): Promise<void> => {
     worker.ref();
     worker.postMessage("close");
     await stopped;
   };
-  return { pd: opened.address, close };
+  return { pd: opened.address, stopped, close };
 }
 
 /** The shortest limit of any system on the path of a socket. */

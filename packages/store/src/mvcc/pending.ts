@@ -4,7 +4,7 @@ import { type Cursor, forEachMatch } from "../storage/cursor.ts";
 import { Kind } from "../storage/entries.ts";
 import { Merger } from "../storage/merger.ts";
 import type { Packed } from "../storage/packed.ts";
-import { type HexRange, overlaps, type Run } from "../storage/run.ts";
+import { type HexKey, type HexRange, overlaps, type Run } from "../storage/run.ts";
 
 export type LockInfo = Init<kvrpcpb.LockInfo>;
 
@@ -17,13 +17,16 @@ export function rangeOfKeys(keys: Packed): HexRange {
   return { start: keys.hexAt(0), end: `${keys.hexAt(keys.count - 1)}00` };
 }
 
-/** A transaction between its first prewrite and its end. Its locks are the entries of its runs. */
+/** A transaction between its first lock and its end. Its prewritten locks are the entries of its runs. */
 export class PendingTransaction {
   readonly startTs: bigint;
-  readonly primary: Buffer;
+  /** Until it prewrites, a pessimistic transaction may choose another. */
+  primary: Buffer;
   readonly runs: Run[] = [];
+  /** Its pessimistic locks, each with the timestamp that it was taken at. They stop writers only. */
+  readonly held = new Map<HexKey, bigint>();
   readonly changesByTable = new Map<number, RowChanges>();
-  isPrimaryLocked = false;
+  isPrimaryPrewritten = false;
   ttl = 0n;
   minCommitTs = 0n;
   keyCount = 0;
@@ -33,6 +36,20 @@ export class PendingTransaction {
     this.#store = store;
     this.startTs = startTs;
     this.primary = Buffer.from(primary);
+  }
+
+  get isPrimaryLocked(): boolean {
+    return this.isPrimaryPrewritten || this.held.has(this.primary.toString("hex"));
+  }
+
+  /** A pessimistic lock of its own on any of some keys. */
+  heldLockOn(keys: Packed): LockInfo | undefined {
+    for (let index = 0; index < keys.count && this.held.size > 0; index++) {
+      const lockForUpdateTs = this.held.get(keys.hexAt(index));
+      if (lockForUpdateTs)
+        return { ...this.lockInfo(keys.at(index)), lockType: kvrpcpb.Op.PessimisticLock, lockForUpdateTs };
+    }
+    return undefined;
   }
 
   lockInfo(key: Uint8Array, kind: number = Kind.put): LockInfo {

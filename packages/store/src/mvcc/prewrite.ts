@@ -61,24 +61,25 @@ function runsToCheck(regions: Regions, region: Region, mutations: Entries, start
 
 /**
  * Either why the mutations cannot be written, or a byte for each that says whether its key has a value now. Those
- * bytes mean something only for records.
+ * bytes mean something only for records. A version that is later than `seenTs` is a conflict.
  */
 export function checkCommitted(
   regions: Regions,
   region: Region,
   mutations: Entries,
-  { startVersion: startTs, primaryLock: primary }: kvrpcpb.PrewriteRequest,
+  { startVersion: startTs, primaryLock: primary }: Pick<kvrpcpb.PrewriteRequest, "startVersion" | "primaryLock">,
+  seenTs: bigint,
 ): Uint8Array | KeyError {
   const { keys, kinds: ops, count } = mutations;
   const exists = new Uint8Array(count);
-  const runs = runsToCheck(regions, region, mutations, startTs);
+  const runs = runsToCheck(regions, region, mutations, seenTs);
   if (runs.length === 0) return exists;
   const newest = new BigUint64Array(count);
   let conflict: KeyError["conflict"];
   for (const run of runs) {
     forEachMatch(regions.blocks, run, keys, (index, match) => {
       const [commitTs, kind] = [match.timestampAt(match.index), match.block.kinds[match.index]];
-      if (commitTs > startTs)
+      if (commitTs > seenTs)
         conflict ??= { startTs, primary, key: Buffer.from(keys.at(index)), conflictCommitTs: commitTs };
       if (kind === Kind.lock || commitTs < newest[index]!) return;
       newest[index] = commitTs;

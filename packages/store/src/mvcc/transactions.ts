@@ -1,5 +1,5 @@
 /**
- * TiKV's optimistic two-phase commit, with one status for each transaction rather than one for each key.
+ * TiKV's two-phase commit, with one status for each transaction rather than one for each key.
  *
  * A prewrite becomes a run that belongs to its pending transaction, and that run's entries are its locks. Committing
  * the primary key hands every run to its region, and rolling back any key frees them all; neither touches an entry.
@@ -8,22 +8,27 @@
  * Pending transactions live only in memory. So one that began before the store opened, and has no saved outcome, may
  * have lost some of its prewrites, and counts as rolled back.
  */
-import { type Init, kvrpcpb } from "@tindra/tikv/proto";
+import { type Init, itemAt, kvrpcpb } from "@tindra/tikv/proto";
 import { type Disk, Shelf } from "../storage/disk.ts";
 import { type Entries, Kind } from "../storage/entries.ts";
 import { gallop, type Packed, packedKey } from "../storage/packed.ts";
 import type { Region } from "../storage/region.ts";
 import type { Regions } from "../storage/regions.ts";
-import { freeRun, type HexRange, writeBlocks } from "../storage/run.ts";
+import { freeRun, type HexKey, hexOf, type HexRange, writeBlocks } from "../storage/run.ts";
 import { MAX_TIMESTAMP, physicalOf } from "./clock.ts";
 import { type LockInfo, PendingTransaction, type RowChanges } from "./pending.ts";
 import { checkCommitted, countChanges, entriesToLock, type KeyError } from "./prewrite.ts";
 import { malformedMutation, tableOfRecords } from "./prewrite.ts";
 
-const { Action } = kvrpcpb;
+const { Action, PessimisticAction } = kvrpcpb;
 
 /** An outcome is a commit timestamp, or this. */
 const ROLLED_BACK = 0n;
+
+/** A transaction that has been silent this long past its time to live is rolled back, though nobody has met it. */
+const ABANDONED_MS = 600_000;
+
+type Locking = Pick<kvrpcpb.PrewriteRequest, "startVersion" | "primaryLock" | "lockTtl" | "minCommitTs">;
 
 /** Runs within the write that commits. */
 export type CommitListener = (changesByTable: ReadonlyMap<number, RowChanges>) => void;
@@ -71,25 +76,53 @@ export class Transactions {
 
   /** `mutations` are the request's, sorted. Either all are locked or none is. */
   prewrite(region: Region, mutations: Entries, request: kvrpcpb.PrewriteRequest): KeyError | undefined {
-    const { startVersion: startTs, primaryLock: primary } = request;
-    if (region.droppedAt !== undefined) return { abort: "The table was dropped while it was being written." };
-    if (this.#outcome(startTs) !== undefined) {
-      return { conflict: { startTs, conflictTs: startTs, primary, key: Buffer.from(mutations.keys.at(0)) } };
-    }
-    const refusal = malformedMutation(mutations) ?? this.#foreignLock(mutations.keys, startTs);
+    const { startVersion: startTs, forUpdateTs, pessimisticActions } = request;
+    const refusal =
+      malformedMutation(mutations) ?? this.#obstacle(region, mutations, request) ?? this.#lostLock(request);
     if (refusal) return refusal;
-    const exists = checkCommitted(this.#regions, region, mutations, request);
+    // A pessimistic transaction has seen what there was when it locked, but for keys whose check it put off.
+    const isPutOff = pessimisticActions.includes(PessimisticAction.DO_CONSTRAINT_CHECK);
+    const exists = checkCommitted(
+      this.#regions,
+      region,
+      mutations,
+      request,
+      isPutOff ? startTs : larger(startTs, forUpdateTs),
+    );
     if (!(exists instanceof Uint8Array)) return exists;
+    if (mutations.kinds.subarray(0, mutations.count).every((op) => op === kvrpcpb.Op.CheckNotExists)) return undefined;
 
-    const transaction = this.#pending.get(startTs) ?? new PendingTransaction(this.#regions.blocks, startTs, primary);
+    const transaction = this.#join(request);
     const tableId = tableOfRecords(mutations);
     if (tableId !== undefined) {
       if (!transaction.changesByTable.has(tableId)) transaction.changesByTable.set(tableId, { added: 0, modified: 0 });
       countChanges(mutations, exists, transaction.changesByTable.get(tableId)!);
     }
-    const entries = entriesToLock(mutations);
-    if (entries.count > 0) this.#lock(transaction, entries, request);
+    this.#lock(transaction, entriesToLock(mutations));
     return undefined;
+  }
+
+  /** Why some sorted keys cannot be locked pessimistically. Those with the op Insert must have no value. */
+  checkLockable(region: Region, keys: Entries, request: kvrpcpb.PessimisticLockRequest): KeyError | undefined {
+    const found =
+      this.#obstacle(region, keys, request) ??
+      checkCommitted(this.#regions, region, keys, request, request.forUpdateTs);
+    return found instanceof Uint8Array ? undefined : found;
+  }
+
+  hold(keys: readonly HexKey[], request: kvrpcpb.PessimisticLockRequest): void {
+    if (keys.length === 0) return;
+    const { held } = this.#join(request);
+    for (const key of keys) held.set(key, larger(held.get(key) ?? 0n, request.forUpdateTs));
+  }
+
+  /** Frees pessimistic locks that were taken up to `forUpdateTs`: these, or all. The transaction may take others. */
+  letGo(startTs: bigint, keys: readonly HexKey[], forUpdateTs: bigint): void {
+    const transaction = this.#pending.get(startTs);
+    if (!transaction) return;
+    const { held, runs } = transaction;
+    for (const key of keys.length > 0 ? keys : held.keys()) if (held.get(key)! <= forUpdateTs) held.delete(key);
+    if (held.size === 0 && runs.length === 0) this.#pending.delete(startTs);
   }
 
   /** `keys` are sorted. They must be locked, and until the transaction has committed the primary must be among them. */
@@ -141,14 +174,16 @@ export class Transactions {
     const outcome = this.#outcome(startTs);
     if (outcome !== undefined) return { commitVersion: outcome };
     const transaction = this.#pending.get(startTs);
-    if (!transaction?.isPrimaryLocked) {
+    const canPush = transaction !== undefined && transaction.minCommitTs > 0n && callerStartTs > 0n;
+    // Since a transaction has one status, a reader can push it even before its primary comes, and need not wait.
+    if (!transaction || (!transaction.isPrimaryLocked && !canPush)) {
       if (!request.rollbackIfNotExist) return { error: { txnNotFound: { startTs, primaryKey } } };
+      if (!transaction && request.resolvingPessimisticLock) return { action: Action.LockNotExistDoNothing };
       return { error: this.rollBack(startTs), action: Action.LockNotExistRollback };
     }
     if (physicalOf(startTs) + Number(transaction.ttl) < physicalOf(currentTs)) {
       return { error: this.rollBack(startTs), action: Action.TTLExpireRollback };
     }
-    const canPush = transaction.minCommitTs > 0n && callerStartTs > 0n;
     // A read at the highest timestamp wants only the latest committed value, so it may pass without pushing.
     if (canPush && callerStartTs !== MAX_TIMESTAMP && callerStartTs >= transaction.minCommitTs) {
       transaction.minCommitTs = larger(callerStartTs + 1n, currentTs);
@@ -157,23 +192,56 @@ export class Transactions {
     return { lockTtl: transaction.ttl, lockInfo: transaction.lockInfo(transaction.primary), action };
   }
 
-  #foreignLock(keys: Packed, startTs: bigint): KeyError | undefined {
+  /** What stops a transaction from locking some sorted keys, committed versions aside. */
+  #obstacle(
+    region: Region,
+    { keys }: Entries,
+    { startVersion: startTs, primaryLock: primary }: Locking,
+  ): KeyError | undefined {
+    if (region.droppedAt !== undefined) return { abort: "The table was dropped while it was being written." };
+    if (this.#outcome(startTs) !== undefined) {
+      return { conflict: { startTs, conflictTs: startTs, primary, key: Buffer.from(keys.at(0)) } };
+    }
     let locked: LockInfo | undefined;
     for (const other of this.#pending.values()) {
       if (other.startTs === startTs) continue;
       other.forEachLockOn(keys, (index, kind) => (locked ??= other.lockInfo(keys.at(index), kind)));
+      locked ??= other.heldLockOn(keys);
     }
     return locked && { locked };
   }
 
-  #lock(transaction: PendingTransaction, entries: Entries, request: kvrpcpb.PrewriteRequest): void {
+  #lostLock({ startVersion, pessimisticActions, mutations: { keys } }: kvrpcpb.PrewriteRequest): KeyError | undefined {
+    const held = this.#pending.get(startVersion)?.held;
+    const isLost = (action: number, index: number): boolean =>
+      action === PessimisticAction.DO_PESSIMISTIC_CHECK && !held?.has(hexOf(itemAt(keys, index)));
+    return pessimisticActions.some(isLost) ? { abort: "A pessimistic lock of the transaction is gone." } : undefined;
+  }
+
+  /** The transaction that a request's locks belong to. */
+  #join({ startVersion: startTs, primaryLock, lockTtl, minCommitTs }: Locking): PendingTransaction {
+    if (!this.#pending.has(startTs)) {
+      this.#rollBackAbandoned(Math.min(physicalOf(startTs), Date.now()));
+      this.#pending.set(startTs, new PendingTransaction(this.#regions.blocks, startTs, primaryLock));
+    }
+    const transaction = this.#pending.get(startTs)!;
+    if (transaction.runs.length === 0) transaction.primary = Buffer.from(primaryLock);
+    transaction.ttl = larger(transaction.ttl, lockTtl);
+    transaction.minCommitTs = larger(transaction.minCommitTs, minCommitTs);
+    return transaction;
+  }
+
+  #rollBackAbandoned(nowMs: number): void {
+    for (const { startTs, ttl } of this.#pending.values()) {
+      if (physicalOf(startTs) + Number(ttl) + ABANDONED_MS < nowMs) this.rollBack(startTs);
+    }
+  }
+
+  #lock(transaction: PendingTransaction, entries: Entries): void {
     const blocks = writeBlocks(this.#regions.blocks, { entries, from: 0, to: entries.count, hasTimestamps: false });
     transaction.runs.push({ blocks, oldest: 0n, newest: 0n });
     transaction.keyCount += entries.count;
-    transaction.isPrimaryLocked ||= includesKey(entries.keys, transaction.primary);
-    transaction.ttl = larger(transaction.ttl, request.lockTtl);
-    transaction.minCommitTs = larger(transaction.minCommitTs, request.minCommitTs);
-    this.#pending.set(transaction.startTs, transaction);
+    transaction.isPrimaryPrewritten ||= includesKey(entries.keys, transaction.primary);
   }
 
   /** Undefined while the transaction may still write. */

@@ -8,7 +8,6 @@ import type { Region } from "../storage/region.ts";
 import type { Regions } from "../storage/regions.ts";
 import { bytesOfHex, type HexKey, type HexRange, NO_END } from "../storage/run.ts";
 
-export const CLUSTER_ID = 1n;
 export const TIKV_STORE_ID = 1n;
 export const TIFLASH_STORE_ID = 2n;
 /** A client knows the embedded store by this. */

@@ -3,7 +3,7 @@ import { type Init, itemsOf, type kvrpcpb } from "@tindra/tikv/proto";
 import { Scan } from "../mvcc/scan.ts";
 import { Entries } from "../storage/entries.ts";
 import type { Region } from "../storage/region.ts";
-import { hexOf, type HexRange, hexRange, rangeOfKey } from "../storage/run.ts";
+import { hexOf, type HexRange, hexRange, intersection, rangeOfKey } from "../storage/run.ts";
 import type { Store } from "../store.ts";
 import { assertWithin } from "./cluster.ts";
 
@@ -47,12 +47,26 @@ export function clipped(region: Region, start: Uint8Array, end: Uint8Array): Hex
 }
 
 export function scan(store: Store, region: Region, request: kvrpcpb.ScanRequest): Found {
-  const { pairs, error } = read(
-    store,
-    region,
-    [clipped(region, request.startKey, request.endKey)],
-    request,
-    request.limit,
-  );
+  const { pairs, error } = request.reverse
+    ? readBackwards(store, region, request)
+    : read(store, region, [clipped(region, request.startKey, request.endKey)], request, request.limit);
   return { error, pairs: request.keyOnly ? pairs?.map(({ key }) => ({ key })) : pairs };
+}
+
+/** Runs are read only forwards. So this reads ever longer stretches of blocks, from the last, until it has enough. */
+function readBackwards(store: Store, region: Region, request: kvrpcpb.ScanRequest): Found {
+  const { start, end } = intersection(region, hexRange(request.endKey, request.startKey));
+  const blockStarts = region.runs.flatMap(({ blocks }) => blocks.map(({ first }) => first));
+  const cuts = [start, ...blockStarts.filter((key) => key > start && key < end).sort(), end];
+  let pairs: NonNullable<Found["pairs"]> = [];
+  for (
+    let to = cuts.length - 1, blocks = 1;
+    to > 0 && start < end && pairs.length < request.limit;
+    to -= blocks, blocks *= 2
+  ) {
+    const stretch = read(store, region, [{ start: cuts[Math.max(0, to - blocks)]!, end: cuts[to]! }], request);
+    if (stretch.error) return stretch;
+    pairs = pairs.concat(stretch.pairs!.toReversed());
+  }
+  return { pairs: pairs.slice(0, request.limit) };
 }

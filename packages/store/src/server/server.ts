@@ -1,19 +1,23 @@
-import { Server, ServerCredentials } from "@grpc/grpc-js";
+import { logVerbosity, Server, ServerCredentials, setLogVerbosity } from "@grpc/grpc-js";
 import { TindraError, toProblem } from "@tindra/core";
-import { pdpb, tikvpb, tindra } from "@tindra/tikv/proto";
+import { etcdserverpb, health, pdpb, tikvpb, tindra } from "@tindra/tikv/proto";
 import { claimFolder, FORMAT, syncFolder, writeFormat } from "../folder/format.ts";
 import { takeOwnership } from "../folder/ownership.ts";
 import { Disk } from "../storage/disk.ts";
 import type { StoreSettings } from "../store.ts";
-import { pdService } from "./pd.ts";
+import { clusterIdOf, pdService } from "./pd.ts";
 import { StoreQueue } from "./queue.ts";
+import { etcdService, SafePoints } from "./safe-points.ts";
 import { schemaService } from "./schema.ts";
 import { tikvService } from "./tikv.ts";
+import { unary } from "./unary.ts";
 
 export type ServerOptions = Readonly<{
   dataDir: string;
-  /** The path of a unix socket. Without one, the store listens on a free port of the loopback. */
+  /** The path of a unix socket. Without one, the store listens on the loopback. */
   socket?: string;
+  /** 0, the default, takes a free one. */
+  port?: number;
 }> &
   Partial<StoreSettings>;
 
@@ -31,6 +35,7 @@ const GRPC_OPTIONS = {
 export async function serve({
   dataDir,
   socket,
+  port = 0,
   maxRegionBytes = MAX_REGION_BYTES,
   newCollations = true,
 }: ServerOptions): Promise<RunningServer> {
@@ -53,13 +58,13 @@ export async function serve({
 
     const server = new Server(GRPC_OPTIONS);
     cleanups.push(() => server.forceShutdown());
-    server.addService(
-      pdpb.PD,
-      pdService(queue, () => address),
-    );
+    const safePoints = new SafePoints(disk);
+    server.addService(pdpb.PD, pdService(queue, { clusterId: clusterIdOf(disk), safePoints, address: () => address }));
+    server.addService(etcdserverpb.KV, etcdService(safePoints));
+    server.addService(health.Health, { Check: unary(() => Promise.resolve({ status: health.SERVING })) });
     server.addService(tikvpb.Tikv, tikvService(queue));
     server.addService(tindra.Schema, schemaService(queue));
-    const address = await listen(server, socket);
+    const address = await listen(server, socket, port);
     return { address, close };
   } catch (error) {
     await close();
@@ -71,10 +76,19 @@ export async function serve({
   }
 }
 
-function listen(server: Server, socket: string | undefined): Promise<string> {
+function listen(server: Server, socket: string | undefined, port: number): Promise<string> {
+  // It would also print the error that we report.
+  setLogVerbosity(logVerbosity.NONE);
+  const wanted = socket ? `unix:${socket}` : `127.0.0.1:${port}`;
   return new Promise((resolve, reject) => {
-    server.bindAsync(socket ? `unix:${socket}` : "127.0.0.1:0", ServerCredentials.createInsecure(), (error, port) =>
-      error ? reject(error) : resolve(socket ? `unix:${socket}` : `127.0.0.1:${port}`),
-    );
+    server.bindAsync(wanted, ServerCredentials.createInsecure(), (error, bound) => {
+      if (!error) return resolve(socket ? wanted : `127.0.0.1:${bound}`);
+      const reason = error.message.includes("EADDRINUSE")
+        ? "Another program listens there. Stop it, or choose another port."
+        : error.message.includes("EACCES")
+          ? "This user may not. Choose a port above 1023."
+          : error.message;
+      reject(new TindraError("STORE_NOT_OPENED", `The store cannot listen at ${wanted}. ${reason}`));
+    });
   });
 }

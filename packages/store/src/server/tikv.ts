@@ -1,6 +1,6 @@
 import type { UntypedServiceImplementation } from "@grpc/grpc-js";
 import { toProblem } from "@tindra/core";
-import { type ByteList, type Init, itemsOf, type kvrpcpb } from "@tindra/tikv/proto";
+import { type ByteList, type coprocessor, type errorpb, type Init, itemsOf, type kvrpcpb } from "@tindra/tikv/proto";
 import { rangeOfKeys } from "../mvcc/pending.ts";
 import { type KeyError, sortedMutations } from "../mvcc/prewrite.ts";
 import { Entries, Kind } from "../storage/entries.ts";
@@ -8,8 +8,10 @@ import type { Packed } from "../storage/packed.ts";
 import type { Region } from "../storage/region.ts";
 import { hexOf, rangeOfKey } from "../storage/run.ts";
 import type { Store } from "../store.ts";
+import { batchCommands } from "./batch-commands.ts";
 import { assertWithin, describeRegion, RegionError, regionOfContext } from "./cluster.ts";
-import { coprocessorService } from "./coprocessor.ts";
+import { coprocess, coprocessorService } from "./coprocessor.ts";
+import { lock, unlock, waitingForLocks } from "./pessimistic.ts";
 import type { StoreQueue } from "./queue.ts";
 import { batchGet, clipped, get, scan } from "./reads.ts";
 import { unary } from "./unary.ts";
@@ -18,38 +20,62 @@ import { unary } from "./unary.ts";
 const MAX_PREWRITE_BYTES = 8 * 2 ** 20;
 
 type Routed = Readonly<{ context?: kvrpcpb.Context }>;
-type Handler<Request> = (store: Store, region: Region, request: Request) => object | Promise<object>;
+type Refusable = Readonly<{ regionError?: Init<errorpb.Error> }>;
+type Handler<Request, Response> = (store: Store, region: Region, request: Request) => Response;
 
 const abort = (error: unknown): KeyError => ({ abort: `The embedded store failed: ${toProblem(error).detail}` });
+const asError = (error: unknown): Readonly<{ error: KeyError }> => ({ error: abort(error) });
+const asErrors = (error: unknown): Readonly<{ errors: KeyError[] }> => ({ errors: [abort(error)] });
 
 export function tikvService(queue: StoreQueue): UntypedServiceImplementation {
   /** `onFailure` makes a response of any error that is not the region's. */
-  const routed = <Request extends Routed>(
-    handle: Handler<Request>,
-    onFailure: (error: unknown, request: Request) => object | Promise<object> = (error) => ({ error: abort(error) }),
-  ) =>
-    unary((request: Request) =>
+  const routed =
+    <Request extends Routed, Response>(
+      handle: Handler<Request, Response>,
+      onFailure: (error: unknown, request: Request) => NoInfer<Response> | Promise<NoInfer<Response>>,
+    ) =>
+    (request: Request): Promise<Response | Refusable> =>
       queue
         .run((store) => handle(store, regionOfContext(store.regions, request.context), request))
         .catch((error: unknown) =>
           error instanceof RegionError ? { regionError: error.details } : onFailure(error, request),
-        ),
-    );
+        );
   // A failure may come after the commit itself is safe, so the recovered store is asked what happened.
-  const afterFailedCommit = (error: unknown, { startVersion }: kvrpcpb.CommitRequest): Promise<object> =>
-    queue.run(({ transactions }) => (transactions.rollBack(startVersion) ? {} : { error: abort(error) }));
+  const afterFailedCommit = (
+    error: unknown,
+    { startVersion }: kvrpcpb.CommitRequest,
+  ): Promise<Init<kvrpcpb.CommitResponse>> =>
+    queue.run(({ transactions }) => (transactions.rollBack(startVersion) ? {} : asError(error)));
+  const commands = {
+    get: routed(get, asError),
+    batchGet: routed(batchGet, asError),
+    scan: routed(scan, asError),
+    scanLock: routed(scanLock, asError),
+    prewrite: routed(prewrite, asErrors),
+    commit: routed(commit, afterFailedCommit),
+    batchRollback: routed(rollBack, asError),
+    resolveLock: routed(resolveLock, asError),
+    txnHeartBeat: routed(heartBeat, asError),
+    checkTxnStatus: routed(checkStatus, asError),
+    pessimisticLock: waitingForLocks(routed(lock, asErrors)),
+    pessimisticRollback: routed(unlock, asErrors),
+    coprocessor: (request: coprocessor.Request) => coprocess(queue, request),
+  };
   return {
-    KvGet: routed(get),
-    KvBatchGet: routed(batchGet),
-    KvScan: routed(scan),
-    KvScanLock: routed(scanLock),
-    KvPrewrite: routed(prewrite, (error) => ({ errors: [abort(error)] })),
-    KvCommit: routed(commit, afterFailedCommit),
-    KvBatchRollback: routed(rollBack),
-    KvResolveLock: routed(resolveLock),
-    KvTxnHeartBeat: routed(heartBeat),
-    KvCheckTxnStatus: routed(checkStatus),
-    SplitRegion: routed(split, (error) => Promise.reject(error)),
+    KvGet: unary(commands.get),
+    KvBatchGet: unary(commands.batchGet),
+    KvScan: unary(commands.scan),
+    KvScanLock: unary(commands.scanLock),
+    KvPrewrite: unary(commands.prewrite),
+    KvCommit: unary(commands.commit),
+    KvBatchRollback: unary(commands.batchRollback),
+    KvResolveLock: unary(commands.resolveLock),
+    KvTxnHeartBeat: unary(commands.txnHeartBeat),
+    KvCheckTxnStatus: unary(commands.checkTxnStatus),
+    KvPessimisticLock: unary(commands.pessimisticLock),
+    KVPessimisticRollback: unary(commands.pessimisticRollback),
+    SplitRegion: unary(routed(split, (error) => Promise.reject(error))),
+    BatchCommands: batchCommands(commands),
     ...coprocessorService(queue),
   };
 }
@@ -90,7 +116,9 @@ function rollBack(
 }
 
 function resolveLock(store: Store, _: Region, request: kvrpcpb.ResolveLockRequest): Init<kvrpcpb.ResolveLockResponse> {
-  return { error: store.transactions.resolve(request.startVersion, request.commitVersion) };
+  const { txnInfos, startVersion, commitVersion } = request;
+  const outcomes = txnInfos.length > 0 ? txnInfos : [{ txn: startVersion, status: commitVersion }];
+  return { error: outcomes.map(({ txn, status }) => store.transactions.resolve(txn, status)).find(Boolean) };
 }
 
 function heartBeat(

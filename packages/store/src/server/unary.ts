@@ -1,4 +1,4 @@
-import { type handleUnaryCall, status } from "@grpc/grpc-js";
+import { type handleBidiStreamingCall, type handleUnaryCall, status } from "@grpc/grpc-js";
 import { toProblem } from "@tindra/core";
 
 /** An error that reaches the client as a gRPC status of its own. */
@@ -23,5 +23,24 @@ export function unary<Request, Response>(
       (response) => respond(null, response),
       (error: unknown) => respond(statusOf(error)),
     );
+  };
+}
+
+/** Each message has any number of replies, which are sent as they become ready. */
+export function duplex<Request, Response>(
+  handle: (request: Request) => readonly Promise<Response>[],
+): handleBidiStreamingCall<Request, Response> {
+  return (stream) => {
+    let open = 1;
+    const settle = (): void => void (--open === 0 && stream.end());
+    const send = (response: Response): unknown => stream.write(response);
+    const fail = (error: unknown): unknown => stream.emit("error", statusOf(error));
+    stream.on("data", (request: Request) => {
+      for (const reply of handle(request)) {
+        open++;
+        void reply.then(send, fail).then(settle);
+      }
+    });
+    stream.on("end", settle);
   };
 }

@@ -11,6 +11,8 @@ export type Address = readonly [Shelf, ...ids: (number | bigint)[]];
 export const State = {
   lastId: [Shelf.state, 1],
   clockLimit: [Shelf.state, 2],
+  clusterId: [Shelf.state, 16],
+  safePoints: [Shelf.state, 17],
 } as const satisfies Record<string, Address>;
 
 function keyOf([shelf, ...ids]: Address): Buffer {

@@ -45,6 +45,9 @@ export class Pd {
         if (!refusal?.type) return response;
         throw new TindraError("STORAGE_ERROR", `PD at ${address} refused ${method.path}: ${refusal.message}`);
       } catch (error) {
+        if (/mismatch cluster id/.test(String(error))) {
+          throw new TindraError("PD_UNREACHABLE", `PD at ${address} now belongs to another cluster. Connect again.`);
+        }
         // A member that has just lost the lead may say so with any status.
         if (!(error instanceof NoReply || /not leader/i.test(String(error)))) throw error;
         if (this.#leader === known) this.#leader = undefined;

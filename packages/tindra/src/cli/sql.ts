@@ -1,14 +1,12 @@
 import { readFile } from "node:fs/promises";
-import { constants } from "node:os";
 import { buffer } from "node:stream/consumers";
 import { TindraError } from "@tindra/core";
 import { Session } from "../session/session.ts";
 import { report } from "./report.ts";
 import { runScript } from "./script.ts";
 import { runShell } from "./shell.ts";
+import { stopOnSignal } from "./signals.ts";
 import { parseSqlFlags, SQL_HELP, type SqlFlags } from "./sql-flags.ts";
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Gives the exit status. */
 export async function sqlCommand(args: readonly string[]): Promise<number> {
@@ -31,16 +29,6 @@ export async function sqlCommand(args: readonly string[]): Promise<number> {
     await session.close();
   }
   return stop.aborted ? (stop.reason as number) : 0;
-}
-
-/** The first signal cancels the statement, so that a write is rolled back; a second ends the process at once. */
-function stopOnSignal(): AbortSignal {
-  const controller = new AbortController();
-  for (const name of STOP_SIGNALS) {
-    const status = 128 + constants.signals[name];
-    process.on(name, () => (controller.signal.aborted ? process.exit(status) : controller.abort(status)));
-  }
-  return controller.signal;
 }
 
 /** Undefined when there is none, and a person is at the terminal. */

@@ -47,7 +47,9 @@ export function commonBoxes(sets: readonly (readonly Box[])[]): readonly Box[] {
   return sets.reduce((common, next) => {
     const [few, many] = common.length < next.length ? [common, next] : [next, common];
     const factors = few.length > 1 && few.length * many.length > MAX_BOXES ? [boxAround(few)] : few;
-    return factors.flatMap((a) => many.map((b) => overlap(a, b))).filter((box) => !box.some((each) => each?.length === 0));
+    return factors
+      .flatMap((a) => many.map((b) => overlap(a, b)))
+      .filter((box) => !box.some((each) => each?.length === 0));
   }, ANYTHING);
 }
 

@@ -29,7 +29,11 @@ export function keyColumn(column: ColumnInfo, options: KeyOptions, prefixLength?
       ? stringScale(column.type, type, prefixLength)
       : numberScale(column.type, type, options.zone);
   if (!scale) return undefined;
-  const adapt = isEnum ? membersIn(column, type, scale) : type.kind === "boolean" ? withNonBooleans(scale, type) : unionOf;
+  const adapt = isEnum
+    ? membersIn(column, type, scale)
+    : type.kind === "boolean"
+      ? withNonBooleans(scale, type)
+      : unionOf;
   return {
     column,
     isSorted: !isEnum && prefixLength === undefined,

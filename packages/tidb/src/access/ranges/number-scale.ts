@@ -70,7 +70,9 @@ function placeOfRatio(dividend: bigint, divisor: bigint, { lowest, end, encode }
 function placeOfDouble(value: number): Place {
   const encode = (each: number): Uint8Array => keyForm({ kind: "float", value: each });
   if (Number.isNaN(value)) return gapAt(HIGHEST.key);
-  return value === 0 ? { start: nextPrefix(encode(-Number.MIN_VALUE)), end: nextPrefix(encode(0)) } : placeOf(encode(value));
+  return value === 0
+    ? { start: nextPrefix(encode(-Number.MIN_VALUE)), end: nextPrefix(encode(0)) }
+    : placeOf(encode(value));
 }
 
 /** An instant among wall-clock times. Near a change of the clocks the two orders differ, by at most that change. */

@@ -93,6 +93,12 @@ export const WriteConflict: wire.Message<WriteConflict> = wire.message(() => ({
 export type AlreadyExist = Readonly<{ key: Uint8Array }>;
 export const AlreadyExist: wire.Message<AlreadyExist> = wire.message(() => ({ key: [1, wire.bytes] }));
 
+export type Deadlock = Readonly<{ lockTs: bigint; lockKey: Uint8Array }>;
+export const Deadlock: wire.Message<Deadlock> = wire.message(() => ({
+  lockTs: [1, wire.uint64],
+  lockKey: [2, wire.bytes],
+}));
+
 export type CommitTsExpired = Readonly<{
   startTs: bigint;
   attemptedCommitTs: bigint;
@@ -126,6 +132,7 @@ export type KeyError = Readonly<{
   abort: string;
   conflict?: WriteConflict;
   alreadyExist?: AlreadyExist;
+  deadlock?: Deadlock;
   commitTsExpired?: CommitTsExpired;
   txnNotFound?: TxnNotFound;
   primaryMismatch?: PrimaryMismatch;
@@ -137,6 +144,7 @@ export const KeyError: wire.Message<KeyError> = wire.message(() => ({
   abort: [3, wire.string],
   conflict: [4, wire.nested(WriteConflict)],
   alreadyExist: [5, wire.nested(AlreadyExist)],
+  deadlock: [6, wire.nested(Deadlock)],
   commitTsExpired: [7, wire.nested(CommitTsExpired)],
   txnNotFound: [8, wire.nested(TxnNotFound)],
   primaryMismatch: [11, wire.nested(PrimaryMismatch)],
@@ -210,13 +218,22 @@ export const ScanResponse: wire.Message<ScanResponse> = wire.message(() => ({
   error: [3, wire.nested(KeyError)],
 }));
 
+export const PessimisticAction = {
+  SKIP_PESSIMISTIC_CHECK: 0,
+  DO_PESSIMISTIC_CHECK: 1,
+  DO_CONSTRAINT_CHECK: 2,
+} as const;
+export type PessimisticAction = (typeof PessimisticAction)[keyof typeof PessimisticAction];
+
 export type PrewriteRequest = Readonly<{
   context?: Context;
   mutations: wire.Mutations;
   primaryLock: Uint8Array;
   startVersion: bigint;
   lockTtl: bigint;
+  pessimisticActions: readonly PessimisticAction[];
   txnSize: bigint;
+  forUpdateTs: bigint;
   minCommitTs: bigint;
   useAsyncCommit: boolean;
   secondaries: wire.ByteList;
@@ -227,7 +244,9 @@ export const PrewriteRequest: wire.Message<PrewriteRequest> = wire.message(() =>
   primaryLock: [3, wire.bytes],
   startVersion: [4, wire.uint64],
   lockTtl: [5, wire.uint64],
+  pessimisticActions: [7, wire.repeated(wire.int32)],
   txnSize: [8, wire.uint64],
+  forUpdateTs: [9, wire.uint64],
   minCommitTs: [10, wire.uint64],
   useAsyncCommit: [11, wire.bool],
   secondaries: [12, wire.byteList],
@@ -276,27 +295,56 @@ export const BatchRollbackResponse: wire.Message<BatchRollbackResponse> = wire.m
   error: [2, wire.nested(KeyError)],
 }));
 
+export const Assertion = { None: 0, Exist: 1, NotExist: 2 } as const;
+export type Assertion = (typeof Assertion)[keyof typeof Assertion];
+
+export type KeyToLock = Readonly<{ op: Op; key: Uint8Array; assertion: Assertion }>;
+export const KeyToLock: wire.Message<KeyToLock> = wire.message(() => ({
+  op: [1, wire.int32],
+  key: [2, wire.bytes],
+  assertion: [4, wire.int32],
+}));
+
 export type PessimisticLockRequest = Readonly<{
   context?: Context;
-  mutations: wire.Mutations;
+  mutations: readonly KeyToLock[];
   primaryLock: Uint8Array;
   startVersion: bigint;
   lockTtl: bigint;
   forUpdateTs: bigint;
+  waitTimeout: bigint;
+  returnValues: boolean;
+  minCommitTs: bigint;
+  checkExistence: boolean;
+  lockOnlyIfExists: boolean;
+  wakeUpMode: number;
 }>;
 export const PessimisticLockRequest: wire.Message<PessimisticLockRequest> = wire.message(() => ({
   context: [1, wire.nested(Context)],
-  mutations: [2, wire.mutations],
+  mutations: [2, wire.repeated(wire.nested(KeyToLock))],
   primaryLock: [3, wire.bytes],
   startVersion: [4, wire.uint64],
   lockTtl: [5, wire.uint64],
   forUpdateTs: [6, wire.uint64],
+  waitTimeout: [8, wire.int64],
+  returnValues: [10, wire.bool],
+  minCommitTs: [11, wire.uint64],
+  checkExistence: [12, wire.bool],
+  lockOnlyIfExists: [13, wire.bool],
+  wakeUpMode: [14, wire.int32],
 }));
 
-export type PessimisticLockResponse = Readonly<{ regionError?: errorpb.Error; errors: readonly KeyError[] }>;
+export type PessimisticLockResponse = Readonly<{
+  regionError?: errorpb.Error;
+  errors: readonly KeyError[];
+  values: wire.ByteList;
+  notFounds: readonly boolean[];
+}>;
 export const PessimisticLockResponse: wire.Message<PessimisticLockResponse> = wire.message(() => ({
   regionError: [1, wire.nested(errorpb.Error)],
   errors: [2, wire.repeated(wire.nested(KeyError))],
+  values: [5, wire.byteList],
+  notFounds: [6, wire.repeated(wire.bool)],
 }));
 
 export type PessimisticRollbackRequest = Readonly<{

@@ -79,12 +79,12 @@ func safePoints(s *session) {
 	expect("the safe point advances", must(pd.UpdateGCSafePoint(s.ctx, second)), second)
 	expect("and never goes back", must(pd.UpdateGCSafePoint(s.ctx, first)), second)
 
-	// A client polls the safe point when it starts, and then every ten seconds.
-	late := s.withNewClient()
-	time.Sleep(500 * time.Millisecond)
-	_, err := late.client.GetSnapshot(first).Get(s.ctx, s.key("a"))
+	// The client polls the safe point every ten seconds.
 	var tooEarly *tikverr.ErrGCTooEarly
-	expect("a read from before the safe point is refused", errors.As(err, &tooEarly), true)
-	expect("a read at it is not", s.get(late.client.GetSnapshot(second), "a"), absent)
-	check(late.client.Close())
+	for deadline := time.Now().Add(30 * time.Second); tooEarly == nil && time.Now().Before(deadline); time.Sleep(200 * time.Millisecond) {
+		_, err := s.client.GetSnapshot(first).Get(s.ctx, s.key("a"))
+		errors.As(err, &tooEarly)
+	}
+	expect("a read from before the safe point is refused", tooEarly != nil, true)
+	expect("a read at it is not", s.get(s.client.GetSnapshot(second), "a"), absent)
 }

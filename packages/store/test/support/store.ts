@@ -26,7 +26,7 @@ export function temporaryFolder() {
   return folder;
 }
 
-/** Closed when the test ends. `reopen` replaces `client`. */
+/** Closed when the test ends. `reopen` replaces `address` and `client`. */
 export async function openStore(options = {}) {
   const dataDir = temporaryFolder();
   let server;
@@ -35,6 +35,7 @@ export async function openStore(options = {}) {
     async reopen() {
       await store.close();
       server = await serve({ dataDir, ...options });
+      store.address = server.address;
       store.client = await RawClient.connect(server.address);
     },
     async close() {

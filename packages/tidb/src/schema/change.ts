@@ -31,6 +31,9 @@ export async function changeSchema(statement: Statement, given: SchemaChange): P
   const { name, address } = await statement.snapshot.cluster.pd.leader();
   await (name === EMBEDDED_PD_NAME ? sendToStore(statement, address, change) : sendToTidb(statement, change));
   for (const { info } of dropped) statement.cache.forget(info);
+  if (change.kind !== "analyze-table") return;
+  const analyzed = await statement.schema.table(change.database, change.table);
+  if (analyzed) statement.statistics.forget(analyzed.info);
 }
 
 async function tablesDroppedBy(change: SchemaChange, { schema }: Statement): Promise<StoredTable[]> {

@@ -22,5 +22,6 @@ export async function planStatement(statement: Syntax.Plannable, context: Planni
   const { settings } = context;
   const { plan: analyzed, output, write } = await analyze(statement, context);
   const { plan: optimized, firedRules } = optimize(analyzed, context);
-  return { ...lowerPlan(optimized, settings), output, write, analyzed, optimized, firedRules, settings };
+  const { physical, annotations } = lowerPlan(optimized, settings);
+  return { physical, annotations, output, write, analyzed, optimized, firedRules, settings };
 }

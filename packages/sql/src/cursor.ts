@@ -32,12 +32,16 @@ export class Cursor {
   constructor(text: string, parameters: Parameters) {
     this.text = text;
     this.parameters = parameters;
-    this.tokens = [...tokenize(text)];
+    this.tokens = Array.from(tokenize(text));
     const open: number[] = [];
     this.tokens.forEach(({ key }, index) => {
       if (key === "(") open.push(index);
       else if (key === ")") this.closers.set(open.pop() ?? -1, index);
     });
+  }
+
+  get tokenCount(): number {
+    return this.tokens.length;
   }
 
   peek(ahead = 0): Token {
@@ -63,19 +67,25 @@ export class Cursor {
   }
 
   sees(...keys: readonly string[]): boolean {
-    this.tried.push(keys[0]!);
-    return keys.every((key, ahead) => this.peek(ahead).key === key);
+    return this.tries(keys[0]!) && keys.every((key, ahead) => this.peek(ahead).key === key);
+  }
+
+  private tries(key: string): boolean {
+    this.tried.push(key);
+    return this.tokens[this.at]!.key === key;
   }
 
   /** Reads the keys if they all come next, in order. */
   accept(...keys: readonly string[]): boolean {
-    if (!this.sees(...keys)) return false;
+    if (!this.tries(keys[0]!) || keys.some((key, ahead) => this.peek(ahead).key !== key)) return false;
     keys.forEach(() => this.next());
     return true;
   }
 
   acceptOneOf<const Key extends string>(...keys: readonly Key[]): Key | undefined {
-    return keys.find((key) => this.accept(key));
+    const found = keys.find((key) => this.tries(key));
+    if (found !== undefined) this.next();
+    return found;
   }
 
   expect(...keys: readonly string[]): void {
@@ -139,8 +149,10 @@ export class Cursor {
 
   /** Stops at valid syntax that we do not support, before it can be taken for something else. */
   refuse(refusals: Refusals): void {
+    const next = this.peek().key;
+    if (next === "") return;
     for (const phrase in refusals) {
-      if (!phrase.startsWith(this.peek().key || " ")) continue;
+      if (phrase[0] !== next[0] || !phrase.startsWith(next)) continue;
       const keys = phrase.split(" ");
       if (keys.some((key, ahead) => this.peek(ahead).key !== key)) continue;
       throw unsupported(refusals[phrase]!, undefined, {

@@ -34,8 +34,10 @@ export function* tokenize(text: string): Generator<Token> {
 type Scanned = readonly [kind: TokenKind | "blank", end: number];
 
 function scan(text: string, start: number): Scanned {
+  const first = text[start]!;
+  if (first === " ") return ["blank", start + 1];
+  const second = text[start + 1];
   const closedAt = (kind: Scanned[0], end?: number): Scanned => (end ? [kind, end] : ["unclosed", text.length]);
-  const [first, second] = [text[start]!, text[start + 1]];
   if (first === "-" && second === "-") return ["blank", lineEnd(text, start)];
   if (first === "/" && second === "*") return closedAt("blank", commentEnd(text, start));
   if (first === "`") return closedAt("backticked", quotedEnd(text, start, { backslashes: false }));
@@ -47,7 +49,12 @@ function scan(text: string, start: number): Scanned {
     pattern.lastIndex = start;
     return pattern.test(text) ? [kind, pattern.lastIndex] : undefined;
   };
+  if (isAsciiLetter(first)) return match("word", WORD)!;
   return match("blank", BLANKS) ?? match("number", NUMBER) ?? match("word", WORD) ?? match("symbol", SYMBOL)!;
+}
+
+function isAsciiLetter(character: string): boolean {
+  return (character >= "a" && character <= "z") || (character >= "A" && character <= "Z");
 }
 
 function isQuote(character: string | undefined): character is "'" | '"' {

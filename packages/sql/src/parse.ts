@@ -1,8 +1,11 @@
 import { TindraError } from "@tindra/core";
 import { Cursor, type Parameters } from "./cursor.ts";
 import { statement } from "./grammar/statement.ts";
-import { checkHeight } from "./limits.ts";
+import { checkHeight, MAX_HEIGHT } from "./limits.ts";
 import type { Statement } from "./tree/index.ts";
+
+/** With room to spare, so that a short statement need not be measured. */
+const MAX_LEVELS_PER_TOKEN = 4;
 
 /** Reads one statement. Parameters are bound as values while reading: they never become text. */
 export function parse(text: string, parameters: Parameters = []): Statement {
@@ -19,6 +22,6 @@ export function parse(text: string, parameters: Parameters = []): Statement {
       "A parameter cannot stand inside quotes or a comment.";
     throw new TindraError("INVALID_SQL_ARG", detail);
   }
-  checkHeight(parsed);
+  if (cursor.tokenCount * MAX_LEVELS_PER_TOKEN > MAX_HEIGHT) checkHeight(parsed);
   return parsed;
 }

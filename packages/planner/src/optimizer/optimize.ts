@@ -3,7 +3,7 @@ import { cached, updated } from "../collections.ts";
 import type { PlanningContext } from "../context.ts";
 import { mapChildren } from "../logical/tree.ts";
 import { EXCLUDED_RULES } from "../settings.ts";
-import { type Batch, type Rule, runBatch } from "./rule.ts";
+import { type Batch, batchRunner, type Rule } from "./rule.ts";
 import { countRows } from "./rules/count-rows.ts";
 import { deriveFiltersFromOr } from "./rules/derive-filters-from-or.ts";
 import { dropDependentKeys } from "./rules/drop-dependent-keys.ts";
@@ -74,10 +74,8 @@ export function optimize(root: LogicalPlan, context: Pick<PlanningContext, "sett
     if (result !== node) fired.add(rule.name);
     return result;
   };
-  const run = (plan: LogicalPlan, batch: Batch): LogicalPlan => {
-    const rules = batch.rules.filter(({ name, essential }) => essential || !(excluded.has(name) || excluded.has("*")));
-    return runBatch(plan, { ...batch, rules }, apply);
-  };
+  const excludesAll = excluded.has("*");
+  const run = batchRunner(({ name, essential }) => essential ?? !(excludesAll || excluded.has(name)), apply);
   const optimizeShared = (plan: LogicalPlan): LogicalPlan =>
     plan.kind === "shared" ? updated(plan, { plan: optimizeOnce(plan.plan) }) : mapChildren(plan, optimizeShared);
   const optimizeOnce = cached((plan: LogicalPlan) =>

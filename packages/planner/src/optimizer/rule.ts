@@ -25,18 +25,32 @@ const MAX_PASSES = 50;
 
 type Apply = (rule: Rule, node: LogicalPlan) => LogicalPlan;
 
-/** Rules that run once go one after the other. Those that repeat share each walk, since their order cannot matter. */
-export function runBatch(plan: LogicalPlan, { repeat, rules }: Batch, apply: Apply): LogicalPlan {
-  if (repeat === "once") {
-    return rules.reduce(
-      (root, rule) => (rule.walk === "root" ? apply(rule, root) : walkerFor([rule], apply)(root)),
-      plan,
-    );
-  }
-  const walk = walkerFor(rules, apply);
+type Rewrite = (plan: LogicalPlan) => LogicalPlan;
+
+/** Runs batches over one statement's plans. A rule is not given a plan that it has already left alone. */
+export function batchRunner(
+  isEnabled: (rule: Rule) => boolean,
+  apply: Apply,
+): (plan: LogicalPlan, batch: Batch) => LogicalPlan {
+  const rewrites = new Map<Rule | Batch, Rewrite>();
+  const rewriteFor = (key: Rule | Batch, make: () => Rewrite): Rewrite =>
+    rewrites.get(key) ?? rewrites.set(key, make()).get(key)!;
+  const runOnce = (plan: LogicalPlan, rule: Rule): LogicalPlan =>
+    isEnabled(rule) ? rewriteFor(rule, () => walkerFor([rule], apply))(plan) : plan;
+  // Rules that run once go one after the other. Those that repeat share each walk, since their order cannot matter.
+  return (plan, batch) =>
+    batch.repeat === "once"
+      ? batch.rules.reduce(runOnce, plan)
+      : toFixedPoint(
+          plan,
+          rewriteFor(batch, () => walkerFor(batch.rules.filter(isEnabled), apply)),
+        );
+}
+
+function toFixedPoint(plan: LogicalPlan, rewrite: Rewrite): LogicalPlan {
   let current = plan;
   for (let pass = 0; pass < MAX_PASSES; pass++) {
-    const next = walk(current);
+    const next = rewrite(current);
     if (next === current) break;
     current = next;
   }
@@ -44,14 +58,15 @@ export function runBatch(plan: LogicalPlan, { repeat, rules }: Batch, apply: App
 }
 
 /** Remembers the subtrees that the rules left alone, so that later passes visit only what has changed. */
-function walkerFor(rules: readonly Rule[], apply: Apply): (plan: LogicalPlan) => LogicalPlan {
+function walkerFor(rules: readonly Rule[], apply: Apply): Rewrite {
   const [down, up] = partition(rules, (rule) => rule.walk === "down");
+  const descends = rules.some((rule) => rule.walk !== "root");
   const settled = new Set<LogicalPlan>();
   const walk = (plan: LogicalPlan): LogicalPlan => {
     if (settled.has(plan)) return plan;
     let node = plan;
     for (const rule of down) node = apply(rule, node);
-    node = mapChildren(node, walk);
+    if (descends) node = mapChildren(node, walk);
     for (const rule of up) node = apply(rule, node);
     if (node === plan) settled.add(plan);
     return node;

@@ -42,7 +42,7 @@ export class Lowering {
   }
 
   annotate(operator: Operator, annotation: Annotation): void {
-    this.annotations.set(operator, { ...this.annotations.get(operator), ...annotation });
+    this.annotations.set(operator, Object.assign(this.annotations.get(operator) ?? {}, annotation));
   }
 }
 

@@ -3,7 +3,7 @@ import { RecordDecoder } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
 import type { ScannedColumn } from "../pushdown/term.ts";
 import { noteZeroDates } from "../read/zero-dates.ts";
-import type { Target } from "../statement.ts";
+import type { Statement, Target } from "../statement.ts";
 import { type Location, recordOfEntry } from "./entry.ts";
 import { widenedCopy } from "./widen.ts";
 
@@ -22,7 +22,7 @@ export async function readPoints(
   target: Target,
   { locations, throughIndex, physicalIds, scanned }: PointRead,
 ): Promise<Batch> {
-  const { snapshot } = target.statement;
+  const snapshot = throughIndex ? isolated(target.statement) : target.statement.snapshot;
   const found = await get(snapshot, locations);
   if (!throughIndex) return decode(target, scanned, found);
   const wanted = new Set(physicalIds);
@@ -30,6 +30,14 @@ export async function readPoints(
     .map(({ value, physicalId }) => recordOfEntry(value, physicalId))
     .filter(({ physicalId }) => wanted.has(physicalId));
   return decode(target, scanned, await get(snapshot, records));
+}
+
+/** Under RC, an entry and its record could be on either side of a commit. */
+function isolated({ snapshot, signal }: Statement): Snapshot {
+  if (snapshot.policy.isolation !== "RC") return snapshot;
+  const own = snapshot.withSignal(signal);
+  own.requireSnapshotIsolation();
+  return own;
 }
 
 async function get(snapshot: Snapshot, locations: readonly Location[]): Promise<Found[]> {

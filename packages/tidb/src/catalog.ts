@@ -67,8 +67,8 @@ export class TidbCatalog implements Catalog {
     }
     const { schema } = statement;
     const snapshot: CatalogSnapshot = {
-      databases: async () => (await schema.databases()).map(({ info }) => info.name),
-      tableNames: async (database) => (await schema.tables(database))?.map(({ info }) => info.name),
+      databases: () => schema.databaseNames(),
+      tableNames: (database) => schema.tableNames(database),
       table: async (database, name, options = {}) => {
         const chosen = options.asOf === undefined ? statement : await moments.at(Number(options.asOf / 1000n));
         const table = await this.#table(chosen, database, name, options);
@@ -78,6 +78,7 @@ export class TidbCatalog implements Catalog {
           : readOnly(table);
       },
       changeSchema: async (change) => (staleReadMs === undefined ? changeSchema(statement, change) : refuseWrite()),
+      isCurrent: () => schema.isCurrent(),
       release: () => moments.release(),
     };
     return this.#prefix ? withPrefix(this.#prefix, snapshot) : snapshot;

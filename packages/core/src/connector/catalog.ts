@@ -1,3 +1,4 @@
+import type { Collation } from "../collation.ts";
 import type { Settings } from "../settings.ts";
 import type { SchemaChange } from "./schema-change.ts";
 import type { Table } from "./table.ts";
@@ -7,6 +8,8 @@ export type StatementContext = Readonly<{
   signal: AbortSignal;
   /** Tells the user of something that did not stop the statement. */
   warn: (message: string) => void;
+  /** The statement only reads, and asks `isCurrent` before it shows a row or an error. */
+  mayPresume?: boolean;
 }>;
 
 /** A tree of databases and tables. It lives on the main thread, as long as the connection. */
@@ -25,6 +28,8 @@ export interface CatalogSnapshot {
   tableNames(database: string): Promise<readonly string[] | undefined>;
   table(database: string, name: string, options?: TableOptions): Promise<Table | View | undefined>;
   changeSchema(change: SchemaChange): Promise<void>;
+  /** With `mayPresume`, a catalog may offer the schema that it last saw. False says that it has changed since. */
+  isCurrent?(): Promise<boolean>;
   /** Called when the statement ends, however it ends. Never throws. */
   release(): Promise<void>;
 }
@@ -41,9 +46,19 @@ export interface View {
   readonly name: readonly string[];
   readonly text: string;
   readonly columns: readonly string[];
+  /** That of its literals. */
+  readonly defaultCollation: Collation;
   /** What the text names, at the moment that the view itself was read at. Without a database, it is the view's own. */
   open(database: string | undefined, name: string, partitions?: readonly string[]): Promise<Table | View | undefined>;
 }
 
 /** A column's type as MySQL declares it, which decides what stored text makes of its values. -1 is unspecified. */
-export type MysqlType = Readonly<{ name: string; length: number; scale: number; unsigned: boolean }>;
+export type MysqlType = Readonly<{
+  name: string;
+  length: number;
+  scale: number;
+  unsigned: boolean;
+  notNull: boolean;
+  /** That of the literals in a generated column's text. */
+  defaultCollation: Collation;
+}>;

@@ -49,7 +49,7 @@ function readOnly(action: string, { name, span }: Syntax.TableName): TindraError
 
 function targetFields(columns: Syntax.Insert["columns"], { fields }: Table): number[] {
   const visible = new Map(
-    fields.flatMap(({ name, hidden }, index) => (hidden ? [] : [[folded(name), index] as const])),
+    fields.flatMap(({ name, hidden, readOnly }, index) => (hidden || readOnly ? [] : [[folded(name), index] as const])),
   );
   if (!columns) return [...visible.values()];
   checkDistinctNames(columns);

@@ -21,6 +21,15 @@ export class Json {
     }
   }
 
+  /** Several times as quick, but long integers are rounded, and what is not JSON is absent. */
+  static skim(bytes: Uint8Array): Json {
+    try {
+      return new Json(JSON.parse(textOf(bytes)));
+    } catch {
+      return new Json(undefined);
+    }
+  }
+
   get isPresent(): boolean {
     return this.#value !== undefined && this.#value !== null;
   }

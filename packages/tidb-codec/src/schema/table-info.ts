@@ -1,8 +1,10 @@
 /** The parts of TiDB's schema JSON that we use, as plain data that can cross threads. */
 import { binaryFieldType, type FieldType, Flag, hasFlag, Tp } from "./field-type.ts";
 import { Json } from "./json.ts";
+import { PUBLIC_STATE } from "./outline.ts";
 import { parsePartitioning, type Partitioning } from "./partitioning.ts";
 
+export * from "./outline.ts";
 export type { Partition, Partitioning } from "./partitioning.ts";
 
 export type DatabaseInfo = Readonly<{
@@ -24,11 +26,13 @@ export type ColumnInfo = Readonly<{
   hidden: boolean;
   comment: string;
   generated?: Readonly<{ expression: string; stored: boolean }>;
-  /** What INSERT uses, as text. It may be `CURRENT_TIMESTAMP`. */
+  /** What INSERT uses, as text. It may be `CURRENT_TIMESTAMP`. A BIT's is a number's digits. */
   default?: string;
   defaultIsExpression: boolean;
-  /** What the column reads as in rows that were written before it was added. A BIT's is a number's digits. */
+  /** What the column reads as in rows that were written before it was added. */
   originDefault?: string;
+  /** At 0, a TIMESTAMP's defaults are in the zone of the server that wrote them, and not in UTC. */
+  version?: number;
 }>;
 
 /** A prefix length counts bytes in binary and ASCII columns, and characters in others. */
@@ -79,7 +83,6 @@ export type TableInfo = Readonly<{
   writeObstacles: readonly string[];
 }>;
 
-export const PUBLIC_STATE = 5;
 export const SYSTEM_DATABASE = "mysql";
 
 /** BTREE, HASH and RTREE are all stored as ordered keys. */
@@ -142,10 +145,12 @@ function tiflashIds(table: Json, partitioning: Partitioning | undefined): number
 }
 
 function parseColumn(json: Json): ColumnInfo {
-  const optionalText = (field: string): string | undefined =>
-    json.at(field).isPresent ? json.at(field).text : undefined;
   const expression = json.at("generated_expr_string").text;
   const type = parseFieldType(json.at("type"));
+  const defaultText = (field: string): string | undefined => {
+    if (type.tp === Tp.bit) return bitsAt(json, field);
+    return json.at(field).isPresent ? json.at(field).text : undefined;
+  };
   return {
     ...identity(json, "name"),
     offset: json.at("offset").number,
@@ -153,15 +158,16 @@ function parseColumn(json: Json): ColumnInfo {
     hidden: json.at("hidden").isTrue,
     comment: json.at("comment").text,
     generated: expression ? { expression, stored: json.at("generated_stored").isTrue } : undefined,
-    default: optionalText("default"),
+    default: defaultText("default"),
     defaultIsExpression: json.at("default_is_expr").isTrue,
-    originDefault: type.tp === Tp.bit ? originBits(json) : optionalText("origin_default"),
+    originDefault: defaultText("origin_default"),
+    version: json.at("version").number,
   };
 }
 
 /** Big-endian bytes. JSON text mangles those past ASCII, so TiDB keeps them in base64 too. */
-function originBits(column: Json): string | undefined {
-  const [exact, text] = [column.at("origin_default_bit"), column.at("origin_default")];
+function bitsAt(column: Json, field: string): string | undefined {
+  const [exact, text] = [column.at(`${field}_bit`), column.at(field)];
   if (!exact.isPresent && !text.isPresent) return undefined;
   const bytes = exact.isPresent ? Buffer.from(exact.text, "base64") : Buffer.from(text.text);
   return String(BigInt(`0x0${bytes.toString("hex")}`));

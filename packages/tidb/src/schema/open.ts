@@ -1,7 +1,9 @@
 import { settingValue, type Table, unsupported, type View } from "@tindra/core";
 import { choosePartitions } from "../partitions/choose.ts";
+import { prepareScheme } from "../partitions/scheme.ts";
 import type { Target } from "../statement.ts";
 import { tidbTable } from "../table.ts";
+import { defaultCollation } from "./fields.ts";
 import { SHOW_ROW_ID } from "./settings.ts";
 
 /** `qualifier` is the catalog and the database, under the names that the user knows them by. */
@@ -24,8 +26,9 @@ async function open(
   const target = partitions ? { ...whole, partitions: choosePartitions(info, partitions) } : whole;
   if (info.kind === "sequence") throw unsupported(`Reading the sequence \`${info.name}\``, "Ask TiDB for its values.");
   if (info.kind === "view") return storedView(qualifier, target);
+  if (info.partitioning) await prepareScheme(info, newCollations);
   const statistics = await statement.statistics.of(info, statement.schema, newCollations);
-  return { ...tidbTable(qualifier[0]!, target, statistics, showsRowId), name: [...qualifier, info.name] };
+  return tidbTable([...qualifier, info.name], target, statistics, showsRowId);
 }
 
 function storedView(qualifier: readonly string[], target: Target): View {
@@ -34,6 +37,7 @@ function storedView(qualifier: readonly string[], target: Target): View {
     name: [...qualifier, info.name],
     text: info.viewText ?? "",
     columns: info.columns.map(({ name }) => name),
+    defaultCollation: defaultCollation(target.newCollations),
     open: async (database = home.info.name, name, partitions) => {
       const stored = await target.statement.schema.table(database, name);
       return stored && open([stored.database.info.name], { ...target, stored }, partitions, false);

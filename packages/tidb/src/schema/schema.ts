@@ -1,92 +1,216 @@
 /**
- * The schema is ordinary data under the meta keys, so it is read at the statement's own snapshot. What has been read is
- * kept for as long as the schema version stays the same, which costs a statement one read.
+ * The schema is ordinary data under the meta keys, so it is read at the statement's own snapshot, and only as far as
+ * statements name it. What has been read holds while the version stays the same, which costs a statement one read.
+ * Under another version each table is read again when it is next named, and parsed again only if it has changed.
  */
-import { textOf, unsupported } from "@tindra/core";
-import { type DatabaseInfo, DATABASES_RANGE, parseDatabaseInfo, parseTableInfo } from "@tindra/tidb-codec";
-import { SCHEMA_VERSION_KEY, schemaDiffKey, type TableInfo, tablesRange } from "@tindra/tidb-codec";
-import type { Snapshot } from "@tindra/tikv";
+import { type DatabaseInfo, parseDatabaseInfo, parseTableInfo, type SchemaDiff } from "@tindra/tidb-codec";
+import { type SchemaEntry, SYSTEM_DATABASE, type TableInfo } from "@tindra/tidb-codec";
+import { TindraError } from "@tindra/core";
+import { mapConcurrently, type Snapshot } from "@tindra/tikv";
+import { Directory, type Found, type Moment } from "./directory.ts";
+import { idsInHistory } from "./history.ts";
+import { readDiffs, readVersion } from "./versions.ts";
+
+/** The latest, and a few for stale reads. */
+const VERSIONS_KEPT = 4;
+const DATABASES_AT_ONCE = 16;
+/** A cluster makes it first, or just after `test`. */
+const SYSTEM_DATABASE_IDS = [1, 2, 3];
 
 /** `json` is the stored form, by which a write tells at its commit that nothing has changed. */
 export type StoredDatabase = Readonly<{ info: DatabaseInfo; json: Uint8Array }>;
 export type StoredTable = Readonly<{ info: TableInfo; json: Uint8Array; database: StoredDatabase }>;
 
-/** By lower-case name. */
-type Named<T> = ReadonlyMap<string, T>;
-
+/** What is known to hold at one version, by lower-case name. */
 type Version = {
   readonly number: bigint;
-  /** TiDB raises the number first, and commits the change that it stands for a moment later, together with a diff. */
-  readonly hasDiff: boolean;
-  readonly firstSeenAt: bigint;
-  databases?: Named<StoredDatabase>;
-  readonly tables: Map<number, Named<StoredTable>>;
+  /** From this timestamp on, its change is known to be committed. */
+  committedBy: bigint;
+  readonly databases: Map<string, Readonly<{ stored: StoredDatabase; tables: Map<string, StoredTable> }>>;
 };
 
+/** What all versions share of a database: where its tables were last seen, and their last parsed forms, by id. */
+type Home = { stored: StoredDatabase; readonly directory: Directory; readonly parsed: Map<number, StoredTable> };
+
+type Memory = Readonly<{ databases: Directory; homes: Map<number, Home> }>;
+
 export class Schemas {
-  #last: Version | undefined;
+  readonly #memory: Memory = { databases: new Directory(), homes: new Map() };
+  /** The least recently used comes first. */
+  readonly #versions = new Map<bigint, Version>();
+  #latest: Version | undefined;
 
   async at(snapshot: Snapshot): Promise<Schema> {
-    const stored = await snapshot.get(SCHEMA_VERSION_KEY);
-    if (!stored) throw unsupported("A cluster that TiDB has never started on, or whose data is in keyspaces,");
-    const number = BigInt(textOf(stored));
-    const last = this.#last?.number === number ? this.#last : undefined;
-    // A snapshot that is older than the first to see the diff must look for itself.
-    const hasDiff =
-      (last?.hasDiff && snapshot.timestamp >= last.firstSeenAt) ||
-      (await snapshot.get(schemaDiffKey(number))) !== undefined;
-    if (last?.hasDiff === hasDiff) return new Schema(snapshot, last);
-    this.#last = { number, hasDiff, firstSeenAt: snapshot.timestamp, tables: new Map() };
-    return new Schema(snapshot, this.#last);
+    const version = await this.#versionAt(snapshot);
+    return new Schema(snapshot, this.#memory, version, Promise.resolve(version));
+  }
+
+  /** The latest schema that we know, at once. Nothing planned on it counts until `isCurrent` says so. */
+  presume(snapshot: Snapshot): Schema | undefined {
+    if (!this.#latest) return undefined;
+    const actual = this.#versionAt(snapshot);
+    // Whoever waits for it gets the failure.
+    actual.catch(() => undefined);
+    return new Schema(snapshot, this.#memory, this.#latest, actual);
+  }
+
+  async #versionAt(snapshot: Snapshot): Promise<Version> {
+    const number = await readVersion(snapshot, (seen) => {
+      const known = this.#versions.get(seen);
+      return known !== undefined && known.committedBy <= snapshot.timestamp;
+    });
+    const version = this.#versions.get(number) ?? { number, committedBy: snapshot.timestamp, databases: new Map() };
+    if (snapshot.timestamp < version.committedBy) version.committedBy = snapshot.timestamp;
+    this.#versions.delete(number);
+    this.#versions.set(number, version);
+    if (this.#versions.size > VERSIONS_KEPT) this.#versions.delete(this.#versions.keys().next().value!);
+    if (!this.#latest || this.#latest.number <= number) this.#latest = version;
+    return version;
   }
 }
 
 /** The public databases and tables at one snapshot. Names match in any case. */
 export class Schema {
   readonly snapshot: Snapshot;
-  readonly #version: Version;
+  readonly #memory: Memory;
+  readonly #presumed: Version;
+  /** All that is read goes here, so a wrong presumption spoils nothing. */
+  readonly #actual: Promise<Version>;
+  #moment: Promise<Moment> | undefined;
 
-  constructor(snapshot: Snapshot, version: Version) {
+  constructor(snapshot: Snapshot, memory: Memory, presumed: Version, actual: Promise<Version>) {
     this.snapshot = snapshot;
-    this.#version = version;
+    this.#memory = memory;
+    this.#presumed = presumed;
+    this.#actual = actual;
+  }
+
+  get version(): bigint {
+    return this.#presumed.number;
+  }
+
+  async isCurrent(): Promise<boolean> {
+    return (await this.#actual).number === this.#presumed.number;
+  }
+
+  async databaseNames(): Promise<string[]> {
+    return (await this.#memory.databases.list(await this.#now())).map(({ name }) => name);
   }
 
   async databases(): Promise<StoredDatabase[]> {
-    return [...(await this.#databases()).values()];
+    const moment = await this.#now();
+    const ids = (await this.#memory.databases.list(moment)).map(({ id }) => id);
+    return (await this.#memory.databases.read(ids, moment)).map((found) => this.#homeOf(found).stored);
   }
 
-  async tables(database: string): Promise<StoredTable[] | undefined> {
-    const tables = await this.#tables(database);
-    return tables && [...tables.values()];
+  async database(given: string): Promise<StoredDatabase | undefined> {
+    const [name, { databases }] = [given.toLowerCase(), await this.#actual];
+    if (databases.has(name)) return databases.get(name)!.stored;
+    const found = await this.#memory.databases.find(name, await this.#now(), async () =>
+      name === SYSTEM_DATABASE ? SYSTEM_DATABASE_IDS : this.#askHistory(name),
+    );
+    if (found && !databases.has(name)) databases.set(name, { stored: this.#homeOf(found).stored, tables: new Map() });
+    return databases.get(name)?.stored;
   }
 
-  async table(database: string, name: string): Promise<StoredTable | undefined> {
-    return (await this.#tables(database))?.get(name.toLowerCase());
+  async tableNames(databaseName: string): Promise<string[] | undefined> {
+    const database = await this.database(databaseName);
+    return database && (await this.#directoryOf(database).list(await this.#now())).map(({ name }) => name);
   }
 
-  async #databases(): Promise<Named<StoredDatabase>> {
-    if (this.#version.databases) return this.#version.databases;
-    const pairs = await this.snapshot.scan(DATABASES_RANGE);
-    return (this.#version.databases = byName(
-      pairs.map(({ value }) => ({ info: parseDatabaseInfo(value), json: value })),
-    ));
+  async table(databaseName: string, given: string): Promise<StoredTable | undefined> {
+    const [home, name] = [databaseName.toLowerCase(), given.toLowerCase()];
+    return this.#presumed.databases.get(home)?.tables.get(name) ?? this.#load(home, name);
   }
 
-  async #tables(name: string): Promise<Named<StoredTable> | undefined> {
-    const database = (await this.#databases()).get(name.toLowerCase());
+  /** Reads every table of the database, but for those that are damaged. */
+  async tables(databaseName: string): Promise<StoredTable[] | undefined> {
+    const database = await this.database(databaseName);
     if (!database) return undefined;
-    const { id } = database.info;
-    if (!this.#version.tables.has(id)) {
-      const pairs = await this.snapshot.scan(tablesRange(id));
-      this.#version.tables.set(
-        id,
-        byName(pairs.map(({ value }) => ({ info: parseTableInfo(value), json: value, database }))),
-      );
-    }
-    return this.#version.tables.get(id);
+    return (await this.#read(database, () => true)).flatMap((found) => {
+      try {
+        return parseTable(found, database);
+      } catch {
+        return [];
+      }
+    });
+  }
+
+  /** Of every database, since a foreign key is recorded only on its child. */
+  async tablesWithForeignKeys(): Promise<StoredTable[]> {
+    const tables = await mapConcurrently(await this.databases(), DATABASES_AT_ONCE, async (database) =>
+      (await this.#read(database, ({ hasForeignKeys }) => hasForeignKeys)).map((found) => parseTable(found, database)),
+    );
+    return tables.flat();
+  }
+
+  async #load(databaseName: string, name: string): Promise<StoredTable | undefined> {
+    const database = await this.database(databaseName);
+    if (!database) return undefined;
+    const { tables } = (await this.#actual).databases.get(databaseName)!;
+    if (tables.has(name)) return tables.get(name);
+    const { directory, parsed } = this.#memory.homes.get(database.info.id)!;
+    const found = await directory.find(name, await this.#now(), async () =>
+      databaseName === SYSTEM_DATABASE ? [] : this.#askHistory(databaseName, name),
+    );
+    if (!found) return undefined;
+    const last = parsed.get(found.id);
+    const table = last?.database === database && isSame(last, found) ? last : parseTable(found, database, name);
+    parsed.set(found.id, table);
+    tables.set(name, table);
+    return table;
+  }
+
+  async #read(database: StoredDatabase, isWanted: (entry: SchemaEntry) => boolean): Promise<Found[]> {
+    const [directory, moment] = [this.#directoryOf(database), await this.#now()];
+    const ids = (await directory.list(moment)).filter(isWanted).map(({ id }) => id);
+    return directory.read(ids, moment);
+  }
+
+  async #askHistory(database: string, table?: string): Promise<number[]> {
+    const history = await this.table(SYSTEM_DATABASE, "tidb_ddl_history");
+    return history ? idsInHistory(this.snapshot, history.info, database, table) : [];
+  }
+
+  #directoryOf({ info }: StoredDatabase): Directory {
+    return this.#memory.homes.get(info.id)!.directory;
+  }
+
+  #homeOf(found: Found): Home {
+    const parse = (): StoredDatabase => ({ info: parseDatabaseInfo(found.json), json: found.json });
+    const home = this.#memory.homes.get(found.id) ?? {
+      stored: parse(),
+      directory: new Directory(found.id),
+      parsed: new Map(),
+    };
+    if (!isSame(home.stored, found)) home.stored = parse();
+    this.#memory.homes.set(found.id, home);
+    return home;
+  }
+
+  #now(): Promise<Moment> {
+    return (this.#moment ??= this.#actual.then(({ number }) => momentOf(this.snapshot, number)));
   }
 }
 
-function byName<T extends StoredDatabase | StoredTable>(all: readonly T[]): Named<T> {
-  return new Map(all.filter(({ info }) => info.isPublic).map((each) => [each.info.name.toLowerCase(), each]));
+function momentOf(snapshot: Snapshot, version: bigint): Moment {
+  const diffs = new Map<bigint, Promise<SchemaDiff[] | undefined>>();
+  const diffsSince: Moment["diffsSince"] = (from) => {
+    if (!diffs.has(from)) diffs.set(from, readDiffs(snapshot, from, version));
+    return diffs.get(from)!;
+  };
+  return { snapshot, version, diffsSince };
+}
+
+function parseTable({ id, json }: Found, database: StoredDatabase, name = `with id ${id}`): StoredTable {
+  try {
+    return { info: parseTableInfo(json), json, database };
+  } catch (cause) {
+    const detail = `The stored schema of the table ${name} in \`${database.info.name}\` cannot be read. Check the table in TiDB.`;
+    throw new TindraError("CORRUPT_DATA", detail, { cause });
+  }
+}
+
+function isSame(a: Readonly<{ json: Uint8Array }>, b: Readonly<{ json: Uint8Array }>): boolean {
+  return Buffer.compare(a.json, b.json) === 0;
 }

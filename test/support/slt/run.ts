@@ -104,3 +104,8 @@ function describe({ message, cause }: Error): string {
 function render(value: unknown): string {
   return value === null ? "NULL" : String(value).replaceAll("\n", "\\n");
 }
+
+/** For a file that needs a store with settings of its own. */
+export function runSltFile(path: string, conf: Readonly<Record<string, string>>): Promise<void> {
+  return runEmbedded(path, parseSlt(readFileSync(path, "utf8")), { ...CONF, ...conf });
+}

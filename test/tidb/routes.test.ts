@@ -22,11 +22,11 @@ test.each([
 test("the cache takes over from the second scan of a whole table", async () => {
   const route = async (sql) =>
     /ColumnCache|TableReader/.exec(JSON.stringify(await db.sql(`EXPLAIN ${sql}`).collect()))[0];
-  await db.sql("SELECT n FROM t WHERE id = 1");
+  await db.sql("SELECT n FROM t WHERE id > 1");
   expect(await route("SELECT n FROM t")).toBe("TableReader");
   await db.sql("SELECT n FROM t");
   expect(await route("SELECT day FROM t WHERE n = 1")).toBe("ColumnCache");
-  expect(await route("SELECT n FROM t WHERE id = 1")).toBe("TableReader");
+  expect(await route("SELECT n FROM t WHERE id > 1")).toBe("TableReader");
   expect(await route("SELECT n FROM t LIMIT 1")).toBe("TableReader");
 });
 

@@ -4,6 +4,7 @@ import { analyze } from "./analyzer/analyze.ts";
 import type { PlanningContext } from "./context.ts";
 import { optimize } from "./optimizer/optimize.ts";
 import { type Lowered, lowerPlan } from "./physical/lower.ts";
+import { loadStatistics } from "./statistics/load.ts";
 
 export type PlannedStatement = Lowered &
   Readonly<{
@@ -21,6 +22,7 @@ export type PlannedStatement = Lowered &
 export async function planStatement(statement: Syntax.Plannable, context: PlanningContext): Promise<PlannedStatement> {
   const { settings } = context;
   const { plan: analyzed, output, write } = await analyze(statement, context);
+  await loadStatistics(analyzed);
   const { plan: optimized, firedRules } = optimize(analyzed, context);
   const { physical, annotations } = lowerPlan(optimized, settings);
   return { physical, annotations, output, write, analyzed, optimized, firedRules, settings };

@@ -12,8 +12,8 @@ import { changeSchema } from "./schema/change.ts";
 import { readNewCollations } from "./schema/new-collations.ts";
 import { openTable } from "./schema/open.ts";
 import { Schemas } from "./schema/schema.ts";
-import { StatisticsCache } from "./schema/statistics.ts";
 import type { Shared, Statement } from "./statement.ts";
+import { StatisticsCache } from "./statistics/cache.ts";
 
 export type TidbCatalogOptions = Readonly<{
   name?: string;
@@ -42,7 +42,6 @@ export class TidbCatalog implements Catalog {
     this.defaultDatabase = `${this.#prefix}test`;
     this.#cluster = new Cluster(pd, clusterOptions(settings));
     this.#shared = {
-      pd,
       schemas: new Schemas(),
       statistics: new StatisticsCache(),
       cache: new ColumnCache(cacheBytes),

@@ -3,14 +3,13 @@ import type { Partition } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
 import type { CachedRegion, ColumnCache } from "./cache/column-cache.ts";
 import type { Schema, Schemas, StoredTable } from "./schema/schema.ts";
-import type { StatisticsCache } from "./schema/statistics.ts";
+import type { StatisticsCache } from "./statistics/cache.ts";
 
 /** The name under which the workers know this package's other half. */
 export const CONNECTOR = "tidb";
 
 /** What outlives a statement. */
 export type Shared = Readonly<{
-  pd: readonly string[];
   schemas: Schemas;
   statistics: StatisticsCache;
   cache: ColumnCache;

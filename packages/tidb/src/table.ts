@@ -2,24 +2,19 @@ import type { Table } from "@tindra/core";
 import { answerOffer } from "./read/answer.ts";
 import { visibleColumns } from "./schema/columns.ts";
 import { fieldsOf, uniqueKeysOf } from "./schema/fields.ts";
-import type { StoredStatistics } from "./schema/statistics.ts";
 import type { Target } from "./statement.ts";
+import { tableStatistics } from "./statistics/table-statistics.ts";
 import { planDelete } from "./write/delete.ts";
 import { planInsert } from "./write/insert.ts";
 
-export function tidbTable(
-  name: readonly string[],
-  target: Target,
-  statistics: StoredStatistics,
-  showsRowId: boolean,
-): Table {
+export function tidbTable(name: readonly string[], target: Target, showsRowId: boolean): Table {
   const { info } = target.stored;
   const columns = visibleColumns(info);
   return {
     name,
     fields: fieldsOf(info, target.newCollations, showsRowId),
     uniqueKeys: uniqueKeysOf(info),
-    statistics: { rows: statistics.rows, fields: columns.map(({ id }) => statistics.columns.get(id)) },
+    statistics: tableStatistics(target),
     offer: (offer) => answerOffer(target, offer),
     insert: (rows, targets) =>
       planInsert(

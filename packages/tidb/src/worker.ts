@@ -8,8 +8,6 @@ import { writeRows } from "./write/writer.ts";
 
 export const tidbConnector: WorkerConnector = {
   read: (spec: ReadSpec, split: ReadSplit, context) =>
-    split.kind === "cached"
-      ? [readCached(split)]
-      : readFromStore(Cluster.of({ id: spec.pd.join(), pd: spec.pd, options: {} }), spec, split, context),
+    split.kind === "cached" ? [readCached(split)] : readFromStore(spec, split, context),
   transform: (spec: WriteSpec, input, context) => writeRows(Cluster.of(spec.cluster), spec, input, context),
 };

@@ -3,7 +3,7 @@ export { mapConcurrently } from "./concurrently.ts";
 export { coprocess, isUnchanged, TiFlashFailure } from "./coprocessor/coprocess.ts";
 export type { CoprocessorRead, Page } from "./coprocessor/reading.ts";
 export { DuplicateKey } from "./key-errors.ts";
-export { clipRanges, compareKeys, type KeyRange, mergeRanges } from "./keys.ts";
+export { clipRanges, compareKeys, type KeyRange, mergeRanges, partitionPoint } from "./keys.ts";
 export { pastTimestamp } from "./past.ts";
 export { type Claim, momentOf } from "./retention.ts";
 export { Budget } from "./retry.ts";

@@ -2,7 +2,6 @@ import type { Batch } from "../batch.ts";
 import type { Expression } from "../plan/expression.ts";
 import type { Aggregate, LogicalPlan, Named, Scan, SortOrder } from "../plan/logical.ts";
 import type { DataType } from "../types.ts";
-import type { Present } from "../values/value.ts";
 import type { MysqlType } from "./catalog.ts";
 
 export type Field = Readonly<{
@@ -21,8 +20,19 @@ export type Field = Readonly<{
 }>;
 
 /** Estimates, which may be old or missing. They choose plans and never decide an answer. */
-export type TableStatistics = Readonly<{ rows?: number; fields: readonly (FieldStatistics | undefined)[] }>;
-export type FieldStatistics = Readonly<{ distinct?: number; nulls?: number; min?: Present; max?: Present }>;
+export type TableStatistics = Readonly<{
+  /** The planner calls it before it reads the rest, unless the plan leaves no choice. Filters read the `tested` fields. */
+  load?: (tested: readonly number[]) => Promise<void>;
+  rows?: number;
+  field?: (field: number) => FieldStatistics | undefined;
+}>;
+
+export type FieldStatistics = Readonly<{
+  distinct?: number;
+  nulls?: number;
+  /** The share of the rows that pass all the conditions, each of which reads only this field. Undefined if it cannot tell. */
+  measure?: (conditions: readonly Expression[]) => number | undefined;
+}>;
 
 /** A table as of a statement's snapshot. Its methods only plan: I/O waits until their plans run. */
 export interface Table {
@@ -77,6 +87,8 @@ export type ScanAnswer = Readonly<{
   verdicts: readonly FilterVerdict[];
   /** Whether it took the reduction, which it may only when every filter is exact. */
   reduced: boolean;
+  /** About how many rows it goes through, if that is not the whole table. Few are not worth several threads. */
+  scannedRows?: number;
 }>;
 
 /** The engine runs `plan`, then calls `commit`. If either fails it calls `abort`, once no worker is still at work. */

@@ -24,7 +24,7 @@ export async function loadCsvTable(source: CsvSource, settings: Settings): Promi
     name: [source.name],
     fields: source.fields,
     uniqueKeys: [],
-    statistics: { rows: probed.reduce((sum, { estimatedLines }) => sum + estimatedLines, 0), fields: [] },
+    statistics: { rows: probed.reduce((sum, { estimatedLines }) => sum + estimatedLines, 0) },
     offer: (offer) => answer(offer, source, splits, settings),
   };
 }

@@ -57,7 +57,7 @@ export function offerScan(
   reduction?: Reduction,
 ): Input {
   const { scan, filters } = target;
-  const { plan, verdicts, reduced } = negotiate(target, needed, reduction);
+  const { plan, verdicts, reduced, scannedRows = estimate(scan).rows } = negotiate(target, needed, reduction);
   const answered = lower(plan, lowering);
   // Nothing is known of the rows of a connector's own plan.
   lowering.annotate(answered.root, { estimatedRows: undefined });
@@ -72,7 +72,7 @@ export function offerScan(
     lowering.annotate(root, { refusals });
   }
   if (!reduced || reduction?.kind !== "aggregate") root = withExactly(root, needed);
-  return { fragment: { root, parallel: answered.parallel && estimate(scan).rows >= lowering.singleTaskRows }, reduced };
+  return { fragment: { root, parallel: answered.parallel && scannedRows >= lowering.singleTaskRows }, reduced };
 }
 
 export function withExactly(input: Operator, columns: readonly Attribute[]): Operator {

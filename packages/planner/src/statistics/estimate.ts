@@ -1,15 +1,7 @@
-import {
-  type Aggregation,
-  type Attribute,
-  conjunctsOf,
-  isInteger,
-  type LogicalPlan,
-  outputOf,
-  type Scan,
-} from "@tindra/core";
+import { type Aggregation, type Attribute, conjunctsOf, type LogicalPlan, outputOf, type Scan } from "@tindra/core";
 import { cached, groupBy, productOf, sumOf } from "../collections.ts";
 import { estimateJoin } from "./join.ts";
-import { asNumber, type ColumnEstimate, type Estimate, estimateValue, type Source, unknownColumn } from "./model.ts";
+import { type ColumnEstimate, type Estimate, estimateValue, type Source, unknownColumn } from "./model.ts";
 import { filtered } from "./selectivity.ts";
 
 /** Taking a small table for a large one costs little, and the opposite much. */
@@ -28,12 +20,9 @@ export const estimate: (plan: LogicalPlan) => Estimate = cached((plan): Estimate
       return unknownRows(plan.rows.length, plan.output);
     case "range": {
       const rows = Math.max(0, Math.ceil(Number(plan.end - plan.start) / Number(plan.step)));
-      const [min, max] = [Number(plan.start), Number(plan.end)].sort((a, b) => a - b) as [number, number];
       return {
         rows,
-        columns: new Map(
-          plan.output.map(({ id }) => [id, { ...unknownColumn({ rows }), isGuess: false, range: { min, max } }]),
-        ),
+        columns: new Map(plan.output.map(({ id }) => [id, { ...unknownColumn({ rows }), isGuess: false }])),
       };
     }
     case "shared": {
@@ -90,24 +79,16 @@ function estimateScan(scan: Scan): Estimate {
 
 function estimateField({ table }: Scan, field: number, source: Source): ColumnEstimate {
   const { type } = table.fields[field]!;
-  const statistics = table.statistics.fields[field] ?? {};
-  const [min, max] = [asNumber(statistics.min, type), asNumber(statistics.max, type)];
-  const range = min === undefined || max === undefined ? undefined : { min, max };
+  const { distinct, nulls = 0, measure } = table.statistics.field?.(field) ?? {};
   const isUnique = table.uniqueKeys.some((key) => key.length === 1 && key[0] === field);
-  const steps =
-    type.kind === "boolean"
-      ? 2
-      : range && (isInteger(type) || type.kind === "date")
-        ? range.max - range.min + 1
-        : Infinity;
-  const known = isUnique ? source.rows : (statistics.distinct ?? (steps < source.rows ? steps : undefined));
+  const known = isUnique ? source.rows : (distinct ?? (type.kind === "boolean" ? 2 : undefined));
   const guess = source.rows / (table.uniqueKeys.some((key) => key.includes(field)) ? ROWS_PER_KEY_PART : 1);
   return {
     source,
     domain: Math.max(1, Math.min(known ?? guess, source.rows)),
     isGuess: known === undefined,
-    nullFraction: Math.min(1, (statistics.nulls ?? 0) / source.rows),
-    range,
+    nullFraction: Math.min(1, nulls / source.rows),
+    measure,
   };
 }
 

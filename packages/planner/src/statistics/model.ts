@@ -2,7 +2,7 @@
  * Estimates choose plans and never decide an answer. They assume that values are spread evenly, that conditions are
  * independent, and that of two joined columns the one with fewer values has only values of the other.
  */
-import type { DataType, Expression, Present } from "@tindra/core";
+import type { Expression, FieldStatistics } from "@tindra/core";
 import { minBy, productOf } from "../collections.ts";
 import { columnsRead } from "../logical/columns.ts";
 
@@ -19,7 +19,9 @@ export type ColumnEstimate = Readonly<{
   /** There were no statistics, so the domain is on the high side. */
   isGuess: boolean;
   nullFraction: number;
-  range?: Readonly<{ min: number; max: number }>;
+  measure?: FieldStatistics["measure"];
+  /** Conditions on it that the rows have passed, and among which the next is measured. */
+  passed?: readonly Expression[];
 }>;
 
 export type Columns = ReadonlyMap<number, ColumnEstimate>;
@@ -43,11 +45,4 @@ export function estimateValue(expression: Expression, { rows, columns }: Estimat
     ),
   );
   return { source, domain, isGuess: inputs.length > 0, nullFraction: 0 };
-}
-
-/** A value's place on a line, for types that have one. */
-export function asNumber(value: Present | null | undefined, type: DataType): number | undefined {
-  if (typeof value !== "number" && typeof value !== "bigint") return undefined;
-  const number = Number(value) / 10 ** (type.kind === "decimal" ? type.scale : 0);
-  return Number.isFinite(number) ? number : undefined;
 }

@@ -1,12 +1,14 @@
 /** What fraction of the rows a condition keeps. */
-import { type Call, conjunctsOf, type Expression } from "@tindra/core";
+import { type Attribute, type Call, conjunctsOf, type Expression } from "@tindra/core";
 import { productOf, sumOf } from "../collections.ts";
 import { columnsRead } from "../logical/columns.ts";
 import { MIRRORED } from "../logical/expressions.ts";
-import { asNumber, type ColumnEstimate, type Estimate, estimateValue } from "./model.ts";
+import { type ColumnEstimate, type Estimate, estimateValue } from "./model.ts";
 
 /** For want of statistics. */
 const GUESSES = { equality: 0.05, pattern: 0.05, range: 1 / 3, other: 0.5 };
+/** A long AND must not take quadratic time. */
+const MAX_PASSED = 4;
 
 /** Each conjunct narrows the column that it tests, so that the two ends of a range are not taken as independent. */
 export function filtered(input: Estimate, conjuncts: readonly Expression[]): Estimate {
@@ -15,32 +17,37 @@ export function filtered(input: Estimate, conjuncts: readonly Expression[]): Est
   let { rows } = input;
   for (const conjunct of conjuncts) {
     const fraction = selectivity(conjunct, { rows, columns });
-    const [tested, other] = columnsRead(conjunct);
-    const column = tested && !other ? columns.get(tested.id) : undefined;
-    if (column) columns.set(tested!.id, narrowed(column, conjunct, fraction));
+    const tested = onlyColumnOf(conjunct);
+    const column = tested && columns.get(tested.id);
+    if (column) columns.set(tested.id, narrowed(column, conjunct, fraction));
     rows *= fraction;
   }
   return { rows: Math.max(rows, Math.min(1, input.rows)), columns };
 }
 
+function onlyColumnOf(condition: Expression): Attribute | undefined {
+  const [tested, other] = columnsRead(condition);
+  return other ? undefined : tested;
+}
+
 function narrowed(column: ColumnEstimate, conjunct: Expression, fraction: number): ColumnEstimate {
-  const domain = Math.max(1, column.domain * fraction);
+  const isMeasured = column.measure?.([conjunct]) !== undefined;
+  const passed = isMeasured ? [...(column.passed ?? []), conjunct].slice(-MAX_PASSED) : column.passed;
+  const fewer = { ...column, passed, domain: Math.max(1, column.domain * fraction) };
   const bound = conjunct.kind === "call" ? boundOf(conjunct) : undefined;
-  if (!bound || bound.tested.kind !== "column") return { ...column, domain };
-  const { name, value } = bound;
-  if (name === "=") return { ...column, domain: 1, isGuess: false, nullFraction: 0, range: undefined };
-  const { range } = column;
-  if (!range || value === undefined || !/^[<>]=?$/.test(name)) return { ...column, domain };
-  const end = Math.min(range.max, Math.max(range.min, value));
-  return {
-    ...column,
-    domain,
-    nullFraction: 0,
-    range: name.startsWith("<") ? { ...range, max: end } : { ...range, min: end },
-  };
+  if (bound?.tested.kind !== "column" || bound.name === "<=>") return fewer;
+  return bound.name === "=" ? { ...fewer, domain: 1, isGuess: false, nullFraction: 0 } : { ...fewer, nullFraction: 0 };
 }
 
 function selectivity(condition: Expression, input: Estimate): number {
+  const tested = onlyColumnOf(condition);
+  const { measure, passed = [] } = (tested && input.columns.get(tested.id)) ?? {};
+  const share = measure?.([...passed, condition]);
+  if (share === undefined) return assumedSelectivity(condition, input);
+  return Math.min(1, share / ((passed.length > 0 && measure?.(passed)) || 1));
+}
+
+function assumedSelectivity(condition: Expression, input: Estimate): number {
   if (condition.kind === "literal") return Number(condition.value === true);
   if (condition.kind !== "call") return GUESSES.other;
   const { name, args } = condition;
@@ -83,13 +90,13 @@ function equalFraction({ domain, isGuess, nullFraction }: ColumnEstimate): numbe
   return (1 - nullFraction) * Math.max(1 / domain, isGuess ? GUESSES.equality : 0);
 }
 
-type Bound = Readonly<{ tested: Expression; name: string; value: number | undefined }>;
+type Bound = Readonly<{ tested: Expression; name: string }>;
 
 /** A comparison with a literal, turned so that the literal is on the right. */
 function boundOf({ name, args: [a, b] }: Call): Bound | undefined {
   const mirrored = MIRRORED.get(name);
-  if (mirrored && b?.kind === "literal") return { tested: a!, name, value: asNumber(b.value, b.type) };
-  if (mirrored && a?.kind === "literal") return { tested: b!, name: mirrored, value: asNumber(a.value, a.type) };
+  if (mirrored && b?.kind === "literal") return { tested: a!, name };
+  if (mirrored && a?.kind === "literal") return { tested: b!, name: mirrored };
   return undefined;
 }
 
@@ -99,10 +106,5 @@ function selectivityOfComparison(comparison: Call, input: Estimate): number {
   const equal = Math.min(...sides.map(equalFraction));
   if (comparison.name === "=" || comparison.name === "<=>") return equal;
   if (comparison.name === "!=") return Math.max(1 - equal, GUESSES.equality);
-  if (!bound) return GUESSES.other;
-  const { range, nullFraction } = sides[0]!;
-  if (!range || bound.value === undefined || range.min >= range.max) return GUESSES.range;
-  const below = (bound.value - range.min) / (range.max - range.min);
-  // Statistics may be older than the rows, so no range is taken to be empty.
-  return Math.max(equal, (1 - nullFraction) * Math.min(1, bound.name.startsWith("<") ? below : 1 - below));
+  return bound ? GUESSES.range : GUESSES.other;
 }

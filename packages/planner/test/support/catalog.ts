@@ -11,7 +11,7 @@ export function table(name, columns, { keys = [], rows = undefined, statistics =
     name: ["main", "db", name],
     fields,
     uniqueKeys: keys.map((key) => key.split(", ").map(indexOf)),
-    statistics: { rows, fields: fields.map((field) => statistics[field.name]) },
+    statistics: { rows, field: (index) => statistics[fields[index].name] },
     offer(offer) {
       const { verdicts, reduced = false } = answer(offer);
       const { scan, reduction } = offer;

@@ -18,7 +18,7 @@ export const SHOP = [
   table("sale", "id INT NOT NULL, customer_id INT NOT NULL, product_id INT, amount INT, day DATE", {
     keys: ["id"],
     rows: 10_000_000,
-    statistics: { customer_id: { distinct: 100_000 }, product_id: { distinct: 50_000 }, amount: { min: 1, max: 100 } },
+    statistics: { customer_id: { distinct: 100_000 }, product_id: { distinct: 50_000 }, amount: { distinct: 100 } },
   }),
 ];
 

@@ -29,7 +29,17 @@ const ENTRY_BYTES = 1024;
 
 /** A change of type or of default changes what a column reads as, with no write to the region. */
 export function columnKey({ id, type, originDefault }: ColumnInfo): string {
-  return JSON.stringify([id, type.tp, type.flag, type.flen, type.decimal, type.collation, type.members, originDefault]);
+  return JSON.stringify([
+    id,
+    type.tp,
+    type.flag,
+    type.flen,
+    type.decimal,
+    type.collation,
+    type.members,
+    type.reading,
+    originDefault,
+  ]);
 }
 
 export class ColumnCache {

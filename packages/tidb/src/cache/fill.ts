@@ -1,17 +1,13 @@
 /** A worker's half of a scan through the cache, for what the cache lacks. */
 import { type Batch, type Column, copyBatch, TindraError } from "@tindra/core";
-import type { TypedColumn } from "@tindra/tidb-codec";
-import { type KeyRange, sameExtent, type Snapshot } from "@tindra/tikv";
-import type { FillSplit, ReadReport } from "../read/job.ts";
+import { type KeyRange, sameExtent } from "@tindra/tikv";
+import type { FillSplit, Reader, Rows } from "../read/job.ts";
 import { type DecodedPage, readPushed } from "../read/pages.ts";
 import { shareColumns } from "./shared-column.ts";
 
 /** A region that decodes to more than this is read without being kept. */
 const MAX_REGION_BYTES = 1 << 30;
 const NO_ROWS: Batch = { rows: 0, columns: [] };
-
-type Reader = Readonly<{ snapshot: Snapshot; columns: readonly TypedColumn[]; report: (report: ReadReport) => void }>;
-type Rows = Pick<DecodedPage, "batch" | "hasZeroDates">;
 
 export async function* fill(reader: Reader, split: FillSplit): AsyncGenerator<Rows> {
   let left: KeyRange = split.span;

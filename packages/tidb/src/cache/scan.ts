@@ -2,11 +2,14 @@
 import type { Column } from "@tindra/core";
 import { recordRange } from "@tindra/tidb-codec";
 import { Budget, compareKeys, isUnchanged, type KeyRange, mapConcurrently } from "@tindra/tikv";
-import { encodePlan, type StorePlan } from "../pushdown/dag.ts";
-import type { ScannedColumn, Scope } from "../pushdown/term.ts";
-import type { FillSplit, ReadReport, ReadSplit } from "../read/job.ts";
+import { encodePlan } from "../access/dag.ts";
+import type { PhysicalTable } from "../partitions/prune.ts";
+import type { StorePlan } from "../pushdown/expr.ts";
+import type { ScannedColumn, Scope } from "../pushdown/scope.ts";
+import type { CacheReport, FillSplit, ReadSplit } from "../read/job.ts";
+import { PARTITIONS_AT_ONCE } from "../read/splits.ts";
 import { noteZeroDates } from "../read/zero-dates.ts";
-import { flatMapPartitions, isTimeColumn } from "../schema/columns.ts";
+import { isTimeColumn } from "../schema/columns.ts";
 import type { Statement, Target } from "../statement.ts";
 import { type CachedColumn, type CachedRegion, columnKey } from "./column-cache.ts";
 
@@ -15,8 +18,12 @@ const SPLIT_ROWS = 65_536;
 const REQUESTS_AT_ONCE = 64;
 
 /** Splits in key order. `filtered` reads all of its scope's columns, with the filters that the store could take. */
-export function cachedSplits(target: Target, filtered: StorePlan): Promise<ReadSplit[]> {
-  return flatMapPartitions(target.stored.info, (id) => splitsOf(target, filtered, id));
+export async function cachedSplits(
+  target: Target,
+  filtered: StorePlan,
+  partitions: readonly PhysicalTable[],
+): Promise<ReadSplit[]> {
+  return (await mapConcurrently(partitions, PARTITIONS_AT_ONCE, ({ id }) => splitsOf(target, filtered, id))).flat();
 }
 
 async function splitsOf(target: Target, filtered: StorePlan, physicalId: number): Promise<ReadSplit[]> {
@@ -24,14 +31,9 @@ async function splitsOf(target: Target, filtered: StorePlan, physicalId: number)
   const { scope } = filtered;
   const keys = scope.scanned.map(({ column }) => columnKey(column));
   const fill = (span: KeyRange, held?: FillSplit["held"]): FillSplit => {
-    const plan = encodePlan(
-      scanOf(
-        scope,
-        scope.scanned.filter((_, index) => !held?.columns[index]),
-      ),
-      physicalId,
-    );
-    return { kind: "fill", physicalId, span, held, plan, filteredPlan: encodePlan(filtered, physicalId) };
+    const missing = scope.scanned.filter((_, index) => !held?.columns[index]);
+    const plan = encodePlan(scanOf(scope, missing), { physicalId });
+    return { kind: "fill", physicalId, span, held, plan, filteredPlan: encodePlan(filtered, { physicalId }) };
   };
   const fromEntry = ({ id: entryId, span, rows, columns: cached }: CachedRegion): ReadSplit[] => {
     if (keys.some((key) => cached.get(key)?.mayHaveZeroDates)) noteZeroDates(target, scope);
@@ -69,7 +71,7 @@ async function currentEntries(statement: Statement, scope: Scope, physicalId: nu
     ...scanOf(scope, scope.scanned.slice(0, 1)),
     reduction: { pushed: { kind: "limit", count: 1 } },
   } as const;
-  const probe = encodePlan(oneRow, physicalId);
+  const probe = encodePlan(oneRow, { physicalId });
   const verdicts = await mapConcurrently(entries, REQUESTS_AT_ONCE, async (entry) => {
     if (entry.timestamp === snapshot.timestamp) return true;
     if (!validations.has(entry)) validations.set(entry, isUnchanged(snapshot, entry, probe));
@@ -80,11 +82,7 @@ async function currentEntries(statement: Statement, scope: Scope, physicalId: nu
   return entries.filter((_, index) => verdicts[index]);
 }
 
-export function storeReport(
-  { statement }: Target,
-  { scanned }: Scope,
-  report: Exclude<ReadReport, { kind: "zero-dates" }>,
-): void {
+export function storeReport({ statement }: Target, { scanned }: Scope, report: CacheReport): void {
   const columns = new Map<string, CachedColumn>();
   report.columns.forEach((values, index) => {
     const { column } = scanned[index]!;

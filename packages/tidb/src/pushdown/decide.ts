@@ -4,14 +4,12 @@ import { type ScanOffer, unsupported } from "@tindra/core";
 import { type ColumnInfo, dataTypeOf, handleColumns, isReadableType, isStorableType } from "@tindra/tidb-codec";
 import { visibleColumns } from "../schema/columns.ts";
 import { conditionTerm } from "./condition.ts";
-import { type KeyRanges, keyRanges } from "./key-ranges.ts";
 import { type Reduction, type StoreReduction, storeReduction } from "./reduction.ts";
 import { Refusal, type ScannedColumn, type Scope, type Term } from "./term.ts";
 
 export type Pushdown = Readonly<{
   /** Its `scanned` are just the columns that the store reads, and at least one. */
   scope: Scope;
-  keys: KeyRanges;
   filters: readonly Readonly<{ offered: Expression; term: Term }>[];
   reduction?: Readonly<{ offered: Reduction; pushed: StoreReduction }>;
   /** The columns that come back, unless an aggregate is pushed. */
@@ -36,11 +34,7 @@ export function decidePushdown(available: Scope, offer: Omit<ScanOffer, "scan">)
   const testedHere = idsIn(offer.filters.filter((_, index) => terms[index] instanceof Refusal));
   const wanted = scope.scanned.filter(({ attribute: { id } }) => offer.needed.has(id) || testedHere.has(id));
   const returned = wanted.length > 0 ? wanted : scope.scanned.slice(0, 1);
-  const keys = keyRanges(
-    filters.map(({ offered }) => offered),
-    scope,
-  );
-  const decided = { scope, keys, filters, returned, verdicts };
+  const decided = { scope, filters, returned, verdicts };
 
   const offered = filters.length === terms.length ? offer.reduction : undefined;
   if (!offered) return decided;

@@ -1,8 +1,5 @@
 import { type ColumnInfo, ROW_ID_COLUMN, type TableInfo, Tp, type TypedColumn } from "@tindra/tidb-codec";
-import { mapConcurrently } from "@tindra/tikv";
 import { memoized } from "./memoized.ts";
-
-const PARTITIONS_AT_ONCE = 16;
 
 /** The column of each of a table's fields. */
 export const visibleColumns = memoized((table: TableInfo): readonly ColumnInfo[] => {
@@ -13,11 +10,6 @@ export const visibleColumns = memoized((table: TableInfo): readonly ColumnInfo[]
 /** The ids under which the table's rows are stored. */
 export function physicalIds(table: TableInfo): readonly number[] {
   return table.partitioning?.partitions.map(({ id }) => id) ?? [table.id];
-}
-
-/** The results for each of those ids, in order. */
-export async function flatMapPartitions<T>(table: TableInfo, work: (physicalId: number) => Promise<T[]>): Promise<T[]> {
-  return (await mapConcurrently(physicalIds(table), PARTITIONS_AT_ONCE, work)).flat();
 }
 
 /** Whether it can hold a zero date. */

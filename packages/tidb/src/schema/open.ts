@@ -21,14 +21,13 @@ async function open(
   partitions: readonly string[] | undefined,
   showsRowId: boolean,
 ): Promise<Table | View> {
-  const { statement, stored, newCollations } = whole;
+  const { stored, newCollations } = whole;
   const { info } = stored;
   const target = partitions ? { ...whole, partitions: choosePartitions(info, partitions) } : whole;
   if (info.kind === "sequence") throw unsupported(`Reading the sequence \`${info.name}\``, "Ask TiDB for its values.");
   if (info.kind === "view") return storedView(qualifier, target);
   if (info.partitioning) await prepareScheme(info, newCollations);
-  const statistics = await statement.statistics.of(info, statement.schema, newCollations);
-  return tidbTable([...qualifier, info.name], target, statistics, showsRowId);
+  return tidbTable([...qualifier, info.name], target, showsRowId);
 }
 
 function storedView(qualifier: readonly string[], target: Target): View {

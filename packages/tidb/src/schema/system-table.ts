@@ -1,14 +1,20 @@
-import { BIGINT, BOOLEAN, call, literal, newAttribute, rowsOf, type Value } from "@tindra/core";
+import { type Attribute, BIGINT, BOOLEAN, call, type Expression, literal, newAttribute, rowsOf } from "@tindra/core";
+import type { Value } from "@tindra/core";
 import { dataTypeOf, type TableInfo } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
-import { encodePlan, resultColumns } from "../pushdown/dag.ts";
-import { decidePushdown } from "../pushdown/decide.ts";
-import { readPushed } from "../read/pages.ts";
+import { usableIndexes } from "../access/keys.ts";
+import { indexRoute, resultOf, tableRoute } from "../access/route.ts";
+import { resultColumns } from "../pushdown/expr.ts";
+import type { Scope } from "../pushdown/scope.ts";
+import { readSplit } from "../read/reader.ts";
+import { tikvSplit } from "../read/requests.ts";
+
+type Wanted = number | string | readonly number[];
 
 export type SystemQuery = Readonly<{
   select: readonly string[];
-  /** Integer columns, and the value that each must have. */
-  where?: Readonly<Record<string, number>>;
+  /** Columns, and the value or values that each must have. */
+  where?: Readonly<Record<string, Wanted>>;
   newCollations: boolean;
 }>;
 
@@ -18,30 +24,36 @@ export async function readSystemTable(
   table: TableInfo,
   { select, where = {}, newCollations }: SystemQuery,
 ): Promise<Value[][] | undefined> {
-  const names = [...select, ...Object.keys(where)];
+  const names = [...new Set([...select, ...Object.keys(where)])];
   const columns = names.flatMap((name) => table.columns.find((column) => column.name.toLowerCase() === name) ?? []);
   if (columns.length < names.length) return undefined;
   const scanned = columns.map((column) => ({
     column,
     attribute: newAttribute(column.name, dataTypeOf(column, newCollations)),
   }));
-  const attributes = scanned.map(({ attribute }) => attribute);
-  const selected = attributes.slice(0, select.length);
-  const filters = Object.values(where).map((value, index) =>
-    call("=", [attributes[select.length + index]!, literal(BigInt(value), BIGINT)], BOOLEAN),
-  );
-  const needed = new Set(selected.map(({ id }) => id));
-  const pushdown = decidePushdown({ table, newCollations, scanned }, { filters, needed });
-  if (pushdown.verdicts.some(({ kind }) => kind !== "exact")) return undefined;
+  const attributeOf = (name: string): Attribute => scanned[names.indexOf(name)]!.attribute;
+  const scope: Scope = { table, scanned, engine: "tikv", newCollations, settings: {} };
+  const filters = Object.entries(where).map(([name, wanted]) => filterOf(attributeOf(name), wanted));
+  const work = { filters, needed: new Set(select.map((name) => attributeOf(name).id)) };
 
-  const read = { plan: encodePlan(pushdown, table.id), ranges: pushdown.keys.ranges(table.id), paged: true };
+  const byRecords = tableRoute(scope, work);
+  const routes = [byRecords, ...usableIndexes(table).flatMap((index) => indexRoute(scope, work, index) ?? [])];
+  const exact = routes.filter((each) => resultOf(each).verdicts.every(({ kind }) => kind === "exact"));
+  const route = exact.find(({ seek }) => seek) ?? exact[0];
+  if (!route) return undefined;
+
+  const types = resultOf(route).returned.map(({ attribute }) => attribute.type);
+  const reader = { snapshot, columns: resultColumns(resultOf(route)), report: () => {} };
   const rows: Value[][] = [];
-  for await (const { batch } of readPushed(snapshot, read, resultColumns(pushdown))) {
-    for (const row of rowsOf(
-      batch,
-      selected.map(({ type }) => type),
-    ))
-      rows.push(row);
+  for await (const { batch } of readSplit(reader, tikvSplit(route, table.id))) {
+    for (const row of rowsOf(batch, types)) rows.push(row.slice(0, select.length));
   }
   return rows;
+}
+
+function filterOf(attribute: Attribute, wanted: Wanted): Expression {
+  const literals = [wanted]
+    .flat()
+    .map((value) => (typeof value === "string" ? literal(value, attribute.type) : literal(BigInt(value), BIGINT)));
+  return call("in", [attribute, ...literals], BOOLEAN);
 }

@@ -37,7 +37,7 @@ export function stringScale(stored: FieldType, ours: DataType, prefixLength?: nu
 }
 
 /** The part of a value that a prefix index keeps. */
-function prefixOf(text: Uint8Array, length: number, { charset }: FieldType): Uint8Array {
+export function prefixOf(text: Uint8Array, length: number, { charset }: FieldType): Uint8Array {
   if (charset === "binary" || charset === "ascii") return text.subarray(0, length);
   let characters = 0;
   const end = text.findIndex((byte) => (byte & 0xc0) !== 0x80 && characters++ === length);

@@ -1,0 +1,29 @@
+import { settingValue, type TableStatistics } from "@tindra/core";
+import { AUTO_LOAD_STATISTICS } from "../access/settings.ts";
+import { visibleColumns } from "../schema/columns.ts";
+import type { Target } from "../statement.ts";
+import { estimatorOf } from "./estimator.ts";
+
+/** What the planner sees of them. Making it reads nothing. */
+export function tableStatistics(target: Target): TableStatistics {
+  const { statement, stored, partitions } = target;
+  const columns = visibleColumns(stored.info);
+  return {
+    async load(tested) {
+      if (!settingValue(statement.settings, AUTO_LOAD_STATISTICS)) return;
+      await statement.statistics.of(stored.info).load(
+        target,
+        tested.map((field) => columns[field]!),
+      );
+    },
+    get rows() {
+      const estimator = estimatorOf(target);
+      return estimator.rows && partitions ? estimator.rowsIn(partitions) : estimator.rows;
+    },
+    field(field) {
+      const [estimator, column] = [estimatorOf(target), columns[field]!];
+      const values = estimator.valuesOf(column);
+      return values && { ...values, measure: (conditions) => estimator.measure(column, conditions) };
+    },
+  };
+}

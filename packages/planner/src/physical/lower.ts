@@ -44,7 +44,7 @@ function lowerNode(plan: LogicalPlan, lowering: Lowering): Fragment {
     case "project":
       return lowerProject(plan, lowering);
     case "read":
-      return { root: plan, parallel: "start" in plan.source };
+      return { root: plan, parallel: !("read" in plan.source) };
     case "values":
       return inOneTask(plan);
     case "range":

@@ -1,4 +1,10 @@
 /** What the text that TiDB stores needs, and no function of Spark's gives. Users' SQL cannot name these. */
 import type { Operation } from "../definition.ts";
+import { DATES } from "./dates.ts";
+import { JSON_OPERATIONS } from "./json.ts";
+import { NUMBERS } from "./numbers.ts";
+import { TEXTS } from "./texts.ts";
 
-export const MYSQL_OPERATIONS: readonly Operation[] = [];
+export const MYSQL_OPERATIONS: readonly Operation[] = [NUMBERS, TEXTS, DATES, JSON_OPERATIONS]
+  .flat()
+  .map((operation) => ({ ...operation, name: `mysql.${operation.name}` }));

@@ -1,8 +1,8 @@
-import type { Expression } from "@tindra/core";
+import type { Collation, Expression } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import type { PlanningContext, QueryView } from "../context.ts";
 import type { AggregateCollector } from "./aggregate-collector.ts";
-import type { Sources } from "./load.ts";
+import type { Sources, StoredView } from "./load.ts";
 import { type Column, findColumn, type Relation } from "./scope.ts";
 
 /** What a query can see besides its own FROM. */
@@ -12,10 +12,12 @@ export type Environment = Readonly<{
   /** The one instant of the statement, in microseconds since 1970. */
   startedAt: bigint;
   /** Each view of the statement is analyzed once. */
-  views: Map<QueryView, Relation>;
+  views: Map<QueryView | StoredView, Relation>;
   commonTables: ReadonlyMap<string, Relation>;
   /** The clause that holds this query, if it is a subquery. */
   outer?: Clause;
+  /** Set inside text that TiDB stores, where names and types follow MySQL's rules. */
+  mysql?: Readonly<{ defaultCollation: Collation }>;
 }>;
 
 export type Lookup = (name: Syntax.Name) => Expression | undefined;

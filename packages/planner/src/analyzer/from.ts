@@ -3,9 +3,9 @@ import {
   didYouMean,
   isInteger,
   newAttribute,
+  outputOf,
   type Scan,
   type Span,
-  type Table,
   TindraError,
 } from "@tindra/core";
 import { castExpression } from "@tindra/functions";
@@ -15,39 +15,47 @@ import { isConstant } from "../logical/expressions.ts";
 import { type Environment, plainClause } from "./environment.ts";
 import { resolve } from "./expression.ts";
 import { analyzeJoin } from "./join.ts";
+import type { LoadedTable } from "./load.ts";
+import { withGeneratedColumns } from "./mysql/generated.ts";
+import { typeOfField } from "./mysql/traits.ts";
+import { analyzeStoredView } from "./mysql/view.ts";
 import { folded, quoted } from "./names.ts";
 import { analyzeQuery, asDefinition, useDefinition } from "./query.ts";
-import { columnsOfPlan, type Relation, withAlias } from "./scope.ts";
+import { columnsOfPlan, inAnyDatabase, type Relation, withAlias } from "./scope.ts";
 import { valuesOf } from "./values.ts";
 
 export function analyzeRelation(node: Syntax.Relation, environment: Environment): Relation {
-  switch (node.kind) {
-    case "join":
-      return analyzeJoin(node, environment);
-    case "table":
-      return withAlias(analyzeTableName(node, environment), node.alias);
-    case "table-function":
-      return withAlias(analyzeRange(node, environment), node.alias);
-    case "derived": {
-      const { plan, columns } = analyzeQuery(node.query, environment);
-      return withAlias({ plan, columns: columns.map((column) => ({ ...column, qualifier: [] })) }, node.alias);
-    }
-  }
+  if (node.kind === "join") return analyzeJoin(node, environment);
+  const relation = withAlias(analyzeUnaliased(node, environment), node.alias);
+  return environment.mysql ? inAnyDatabase(relation) : relation;
+}
+
+function analyzeUnaliased(node: Exclude<Syntax.Relation, Syntax.Join>, environment: Environment): Relation {
+  if (node.kind === "table") return analyzeTableName(node, environment);
+  if (node.kind === "table-function") return analyzeRange(node, environment);
+  const { plan, columns } = analyzeQuery(node.query, environment);
+  return { plan, columns: columns.map((column) => ({ ...column, qualifier: [] })) };
 }
 
 function analyzeTableName(node: Syntax.TableName, environment: Environment): Relation {
-  const source = environment.sources.get(node);
-  if (!source) return useDefinition(environment.commonTables.get(folded(node.name.parts[0]!))!, node.span);
-  if (!("query" in source)) return scanOf(source);
-  if (!environment.views.has(source)) environment.views.set(source, asDefinition(analyzeView(source, environment)));
-  return useDefinition(environment.views.get(source)!, node.span);
+  const { sources, commonTables, views } = environment;
+  const source = sources.get(node);
+  if (!source) return useDefinition(commonTables.get(folded(node.name.parts[0]!))!, node.span);
+  if (source.kind === "table") return scanOf(source, environment);
+  if (!views.has(source)) {
+    const view = source.kind === "query" ? analyzeView(source, environment) : analyzeStoredView(source, environment, node.span);
+    views.set(source, asDefinition(view));
+  }
+  return useDefinition(views.get(source)!, node.span);
 }
 
 /** The plan gives every field. Hidden ones have no name in SQL. */
-export function scanOf(table: Table): Relation {
-  const output = table.fields.map(({ name, type }) => newAttribute(name, type));
-  const plan: Scan = { kind: "scan", table, fields: output.map((_, index) => index), output };
-  return { plan, columns: columnsOfPlan(output, table.name).filter((_, index) => !table.fields[index]!.hidden) };
+export function scanOf({ table, parser }: LoadedTable, environment: Environment): Relation {
+  const isForMysql = parser ?? environment.mysql;
+  const output = table.fields.map((field) => newAttribute(field.name, isForMysql ? typeOfField(field) : field.type));
+  const scan: Scan = { kind: "scan", table, fields: output.map((_, index) => index), output };
+  const plan = parser ? withGeneratedColumns(scan, parser, environment) : scan;
+  return { plan, columns: columnsOfPlan(outputOf(plan), table.name).filter((_, index) => !table.fields[index]!.hidden) };
 }
 
 function analyzeView({ name, query, columns }: QueryView, environment: Environment): Relation {

@@ -6,14 +6,17 @@ import { computed, extend, join } from "../logical/build.ts";
 import { type Environment, plainClause } from "./environment.ts";
 import { resolveCondition } from "./expression.ts";
 import { analyzeRelation } from "./from.ts";
+import { compare } from "./mysql/logic.ts";
 import { folded, quoted } from "./names.ts";
 import { type Column, findColumn, type Relation } from "./scope.ts";
 
 export function analyzeJoin(node: Syntax.Join, environment: Environment): Relation {
   const left = analyzeRelation(node.left, environment);
   const right = analyzeRelation(node.right, environment);
-  if (node.using)
-    return joinByNames(node, node.using === "natural" ? sharedNames(node, left, right) : node.using, left, right);
+  if (node.using) {
+    const names = node.using === "natural" ? sharedNames(node, left, right) : node.using;
+    return joinByNames(node, names, left, right, environment);
+  }
   const both = [...left.columns, ...right.columns];
   const conditions = node.on ? [resolveCondition(node.on, plainClause("ON", both, environment))] : [];
   return { plan: joinOf(node, left, right, conditions), columns: keepsOnlyLeft(node) ? left.columns : both };
@@ -47,10 +50,11 @@ function joinByNames(
   names: readonly Syntax.Identifier[],
   left: Relation,
   right: Relation,
+  { mysql }: Environment,
 ): Relation {
   const { type, span } = node;
   const pairs = names.map((name) => [usingColumn(name, left, "left"), usingColumn(name, right, "right")] as const);
-  const conditions = pairs.map(([a, b]) => resolveFunction("=", [a.attribute, b.attribute], span));
+  const conditions = pairs.map(([a, b]) => mysql ? compare("=", a.attribute, b.attribute) : resolveFunction("=", [a.attribute, b.attribute], span));
   const coalesced: Named[] = [];
   const merged = pairs.map(([a, b]): Column => {
     if (type !== "full") return type === "right" ? b : a;

@@ -7,11 +7,13 @@ import { isConstant } from "../logical/expressions.ts";
 import { planHeight, planSize } from "../logical/extent.ts";
 import { type Environment, plainClause } from "./environment.ts";
 import { resolve } from "./expression.ts";
+import { checkKeys } from "./mysql/keys.ts";
+import { combineAsMysql } from "./mysql/union.ts";
 import { folded, quoted } from "./names.ts";
 import { resolveOrders } from "./ordering.ts";
 import { positional, type Relation, withAlias } from "./scope.ts";
 import { analyzeSelect } from "./select.ts";
-import { analyzeSetOperation } from "./set-operation.ts";
+import { combineRelations } from "./set-operation.ts";
 import { analyzeValues, valuesOf } from "./values.ts";
 
 const MAX_PLAN_HEIGHT = 400;
@@ -20,6 +22,7 @@ const MAX_COPIED_SIZE = 10_000;
 export function analyzeQuery(query: Syntax.Query, environment: Environment): Relation {
   const relation = analyzeUnchecked(query, environment);
   checkHeight(relation.plan, query.span);
+  if (environment.mysql) checkKeys(relation.plan);
   return relation;
 }
 
@@ -44,6 +47,12 @@ function analyzeUnchecked(query: Syntax.Query, environment: Environment): Relati
     case "with":
       return analyzeWith(query, environment);
   }
+}
+
+function analyzeSetOperation(node: Syntax.SetOperation, environment: Environment): Relation {
+  const { mysql } = environment;
+  const inputs = node.inputs.map((input) => analyzeQuery(input, environment));
+  return mysql ? combineAsMysql(node, inputs, mysql.defaultCollation) : combineRelations(node, inputs);
 }
 
 function analyzeOrderBy({ input, items }: Syntax.OrderBy, environment: Environment): Relation {

@@ -17,10 +17,20 @@ export type Column = Readonly<{
 /** The plan gives at least the attributes of the columns, in any order. */
 export type Relation = Readonly<{ plan: LogicalPlan; columns: readonly Column[] }>;
 
+/** No name can be this. */
+const ANY_DATABASE = "\0";
+
+/** TiDB stores `alias.column` with a database before it. */
+export function inAnyDatabase({ plan, columns }: Relation): Relation {
+  const widened = (column: Column): Column => ({ ...column, qualifier: [ANY_DATABASE, ...column.qualifier] });
+  return { plan, columns: columns.map((column) => (column.qualifier.length === 1 ? widened(column) : column)) };
+}
+
 export function isQualifiedBy({ qualifier, qualifiedOnly }: Column, written: readonly string[]): boolean {
   if (written.length === 0) return !qualifiedOnly;
   const skipped = qualifier.length - written.length;
-  return skipped >= 0 && written.every((part, index) => folded(part) === folded(qualifier[skipped + index]!));
+  const matches = (part: string, own: string): boolean => own === ANY_DATABASE || folded(part) === folded(own);
+  return skipped >= 0 && written.every((part, index) => matches(part, qualifier[skipped + index]!));
 }
 
 const byName = cached((columns: readonly Column[]) => groupBy(columns, ({ name }) => folded(name)));

@@ -11,14 +11,14 @@ import { expandStar } from "./star.ts";
 
 export type SelectItem = Column & Named & Readonly<{ span: Span }>;
 
-/** The resolved items of a SELECT, with stars expanded. An item may read the alias of one before it. */
+/** The resolved items of a SELECT, with stars expanded. In Spark, an item may read the alias of one before it. */
 export class SelectList {
   readonly items: SelectItem[] = [];
   private readonly aliased = new Map<string, SelectItem[]>();
 
   constructor(items: readonly Syntax.SelectItem[], base: Clause) {
     const lookup: Clause["lookup"] = (name) => base.lookup(name) ?? this.expressionNamed(name);
-    const clause = { ...base, lookup, aliases: () => this.aliases() };
+    const clause = base.environment.mysql ? base : { ...base, lookup, aliases: () => this.aliases() };
     const inputIds = idsOf(base.input.map(({ attribute }) => attribute));
     for (const { expression: node, alias } of items) {
       const { span } = node;

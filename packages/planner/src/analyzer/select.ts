@@ -15,6 +15,7 @@ import { type Clause, type Environment, type Lookup, plainClause } from "./envir
 import { resolveCondition } from "./expression.ts";
 import { analyzeRelation } from "./from.ts";
 import { overGroups, resolveKeys } from "./grouping.ts";
+import { resolveMysqlOrders, withLooseColumns } from "./mysql/select.ts";
 import { quoted } from "./names.ts";
 import { type PlacedOrder, resolveOrders } from "./ordering.ts";
 import { findColumn, nameIn, type Relation } from "./scope.ts";
@@ -29,6 +30,7 @@ export function analyzeSelect(
   orderBy: readonly Syntax.OrderItem[],
   environment: Environment,
 ): Relation {
+  const { mysql } = environment;
   const from = select.from ? analyzeRelation(select.from, environment) : ONE_EMPTY_ROW;
   const base = plainClause("SELECT", from.columns, environment);
   const input = filter(from.plan, select.where ? [resolveCondition(select.where, { ...base, name: "WHERE" })] : []);
@@ -36,24 +38,28 @@ export function analyzeSelect(
   const collector = new AggregateCollector();
   const list = new SelectList(select.items, { ...base, aggregation: { collector, lookup: base.lookup } });
   const keys = resolveKeys(select.groupBy, list, collector, base);
-  const isGrouped = keys.length > 0 || collector.aggregates.length > 0 || select.having !== undefined;
+  const aggregates = (): boolean => keys.length > 0 || collector.aggregates.length > 0;
 
   const inputFirst: Lookup = (name) => base.lookup(name) ?? list.expressionNamed(name);
-  const aggregation = isGrouped ? { collector, lookup: inputFirst } : undefined;
+  const aggregation = aggregates() || select.having ? { collector, lookup: inputFirst } : undefined;
   const afterList: Clause = { ...base, aggregation, aliases: () => list.aliases() };
   const having = select.having && resolveHaving(select.having, afterList, list, keys);
   const outputFirst: Lookup = (name) => findColumn(list.items, name)?.attribute ?? base.lookup(name);
-  const orders = resolveOrders(orderBy, list.items, { ...afterList, name: "ORDER BY", lookup: outputFirst });
+  const orders = mysql
+    ? resolveMysqlOrders(orderBy, list, { ...afterList, name: "ORDER BY" }, outputFirst)
+    : resolveOrders(orderBy, list.items, { ...afterList, name: "ORDER BY", lookup: outputFirst });
 
-  const regrouped = <T extends Placed>(each: T): T =>
-    isGrouped ? { ...each, expression: overGroups(each.expression, keys, from, each.span) } : each;
-  const rows: LogicalPlan = isGrouped ? { kind: "aggregate", input, keys, aggregates: collector.aggregates } : input;
-  const items = uniqueBy(list.items, ({ attribute }) => attribute.id).map(regrouped);
-  const kept = filter(rows, having ? [regrouped(having).expression] : []);
-  return {
-    plan: projectAndSort({ ...from, plan: kept }, items, orders.map(regrouped), select),
-    columns: list.columns(),
+  // In MySQL, HAVING alone only filters.
+  const isGrouped = aggregates() || (having !== undefined && !mysql);
+  const regrouped = <T extends Placed>(each: T): T => {
+    if (!isGrouped) return each;
+    const expression = mysql ? withLooseColumns(each.expression, keys, from, collector) : each.expression;
+    return { ...each, expression: overGroups(expression, keys, from, each.span) };
   };
+  const items = uniqueBy(list.items, ({ attribute }) => attribute.id).map(regrouped);
+  const [conditions, sortedBy] = [having ? [regrouped(having).expression] : [], orders.map(regrouped)];
+  const rows: LogicalPlan = isGrouped ? { kind: "aggregate", input, keys, aggregates: collector.aggregates } : input;
+  return { plan: projectAndSort({ ...from, plan: filter(rows, conditions) }, items, sortedBy, select), columns: list.columns() };
 }
 
 /** In HAVING, a column of FROM comes before an alias only if the query groups by it. */

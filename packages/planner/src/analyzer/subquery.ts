@@ -4,6 +4,7 @@ import type { Syntax } from "@tindra/sql";
 import { named, project } from "../logical/build.ts";
 import type { Clause } from "./environment.ts";
 import { repeated, resolve } from "./expression.ts";
+import { comparable as comparableInMysql } from "./mysql/unify.ts";
 import { analyzeQuery } from "./query.ts";
 import { positional } from "./scope.ts";
 
@@ -23,7 +24,11 @@ export function resolveSubquery(node: Syntax.Subquery, clause: Clause): Expressi
     const detail = `IN has ${node.args.length} values on its left, but the subquery gives ${output.length} columns.`;
     throw new TindraError("DATATYPE_MISMATCH.IN_SUBQUERY_LENGTH_MISMATCH", detail, { span });
   }
-  const pairs = node.args.map((each, index) => comparable(repeated(resolve(each, clause), span), output[index]!, span));
+  const pairs = node.args.map((each, index) => {
+    const pair = [repeated(resolve(each, clause), span), output[index]!];
+    const [value, candidate] = clause.environment.mysql ? comparableInMysql(pair) : pair;
+    return comparable(value!, candidate!, span);
+  });
   const candidates = pairs.map(([, candidate], index) => named(output[index]!.name, candidate));
   return {
     kind: "subquery",

@@ -15,13 +15,14 @@ import { computed, filter, project } from "../logical/build.ts";
 import { type Environment, plainClause } from "./environment.ts";
 import { resolveCondition, unresolvedColumn } from "./expression.ts";
 import { checkDistinctNames, scanOf } from "./from.ts";
+import type { LoadedTable } from "./load.ts";
 import { folded, quoted } from "./names.ts";
 import { analyzeQuery, checkHeight } from "./query.ts";
 import { positional, withAlias } from "./scope.ts";
 import { evaluateCells, resolveCells } from "./values.ts";
 
 export function analyzeInsert(statement: Syntax.Insert, environment: Environment): Write {
-  const table = targetOf(statement.table, environment);
+  const { table } = targetOf(statement.table, environment);
   if (!table.insert) throw readOnly("INSERT into", statement.table);
   const targets = targetFields(statement.columns, table);
   const fields = targets.map((index) => table.fields[index]!);
@@ -29,17 +30,18 @@ export function analyzeInsert(statement: Syntax.Insert, environment: Environment
 }
 
 export function analyzeDelete({ table: name, where, span }: Syntax.Delete, environment: Environment): Write {
-  const table = targetOf(name, environment);
+  const target = targetOf(name, environment);
+  const { table } = target;
   if (!table.delete) throw readOnly("DELETE from", name);
-  const { plan, columns } = withAlias(scanOf(table), name.alias);
+  const { plan, columns } = withAlias(scanOf(target, environment), name.alias);
   const rows = filter(plan, where ? [resolveCondition(where, plainClause("WHERE", columns, environment))] : []);
   checkHeight(rows, span);
   return table.delete(rows);
 }
 
-function targetOf(name: Syntax.TableName, { sources }: Environment): Table {
+function targetOf(name: Syntax.TableName, { sources }: Environment): LoadedTable {
   const source = sources.get(name)!;
-  if ("query" in source) throw readOnly("Writing to", name);
+  if (source.kind !== "table") throw readOnly("Writing to the view", name);
   return source;
 }
 

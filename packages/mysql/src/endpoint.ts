@@ -18,8 +18,8 @@ const CONDITIONS: Readonly<Record<number, ErrorCode>> = {
 
 /** A bad name, size, default or key in a CREATE. */
 const DEFINITION_ERRORS = [
-  1059, 1061, 1063, 1067, 1068, 1069, 1070, 1071, 1072, 1074, 1075, 1089, 1097, 1101, 1102, 1103, 1115, 1166, 1170, 1171,
-  1253, 1273, 1280, 1291, 1367, 1425, 1426, 1427, 1439, 1818, 3013, 3152, 3505,
+  1059, 1061, 1063, 1067, 1068, 1069, 1070, 1071, 1072, 1074, 1075, 1089, 1097, 1101, 1102, 1103, 1115, 1166, 1170,
+  1171, 1253, 1273, 1280, 1291, 1367, 1425, 1426, 1427, 1439, 1818, 3013, 3152, 3505,
 ];
 
 export type Endpoint = Readonly<{ host: string; port: number; user: string; password: string }>;

@@ -22,6 +22,8 @@ export type Statement = StatementContext &
     snapshot: Snapshot;
     /** This machine's clock when the snapshot was asked for. */
     startedAt: number;
+    /** It reads at a time that the user chose, which may be before what the caches hold. */
+    isPast: boolean;
     schema: Schema;
     /** Whether each cached region that was asked about holds at the snapshot. */
     validations: Map<CachedRegion, Promise<boolean>>;

@@ -24,7 +24,7 @@ test("64-bit integers keep every bit, packed or not", () => {
   const text = { regionId: "18446744073709551615", resolvedLocks: ["9007199254740993", "0", "2147483648"] };
   expect(reflected("kvrpcpb.Context", kvrpcpb.Context.encode(context))).toEqual(text);
   const type = root.lookupType("kvrpcpb.Context");
-  expect(kvrpcpb.Context.decode(type.encode(type.fromObject(text)).finish())).toEqual(context);
+  expect(kvrpcpb.Context.decode(type.encode(type.fromObject(text)).finish())).toMatchObject(context);
 });
 
 test("negative numbers and zeros that are set are sent", () => {

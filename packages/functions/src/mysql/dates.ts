@@ -8,13 +8,21 @@ const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" 
 const [FIRST, END] = [1, 10_000].map((year) => BigInt(daysFromCivil(year, 1, 1)) * MICROS_PER_DAY) as [bigint, bigint];
 const MAX_MONTHS = 120_000;
 
-type Parts = Readonly<Record<"year" | "month" | "day" | "days" | "hour" | "minute" | "second" | "micros" | "weekday", number>>;
+type Parts = Readonly<
+  Record<"year" | "month" | "day" | "days" | "hour" | "minute" | "second" | "micros" | "weekday", number>
+>;
 
 function partsOf(wallClock: bigint): Parts {
   const { days, time } = splitDay(wallClock);
   const seconds = Number(time / MICROS_PER_SECOND);
   const clock = { hour: Math.floor(seconds / 3600), minute: Math.floor(seconds / 60) % 60, second: seconds % 60 };
-  return { ...civilFromDays(days), ...clock, days, micros: Number(time % MICROS_PER_SECOND), weekday: (((days + 4) % 7) + 7) % 7 };
+  return {
+    ...civilFromDays(days),
+    ...clock,
+    days,
+    micros: Number(time % MICROS_PER_SECOND),
+    weekday: (((days + 4) % 7) + 7) % 7,
+  };
 }
 
 const digits = (value: number, width = 2): string => String(value).padStart(width, "0");
@@ -60,7 +68,8 @@ function inRange(wallClock: bigint): bigint | null {
 function wholeMonthsBetween(from: bigint, to: bigint): number {
   if (to < from) return -wholeMonthsBetween(to, from);
   const [a, b] = [partsOf(from), partsOf(to)];
-  const intoMonth = (wallClock: bigint, { day }: Parts): bigint => BigInt(day) * MICROS_PER_DAY + splitDay(wallClock).time;
+  const intoMonth = (wallClock: bigint, { day }: Parts): bigint =>
+    BigInt(day) * MICROS_PER_DAY + splitDay(wallClock).time;
   return (b.year - a.year) * 12 + b.month - a.month - Number(intoMonth(to, b) < intoMonth(from, a));
 }
 

@@ -37,10 +37,14 @@ export const JSON_OPERATIONS: readonly Operation[] = [
   {
     name: "json_extract",
     givesNull: true,
-    evaluate: ([json, ...steps]) => steps.reduce<string | undefined>((found, step) => found && stepInto(found, step), json as string) ?? null,
+    evaluate: ([json, ...steps]) =>
+      steps.reduce<string | undefined>((found, step) => found && stepInto(found, step), json as string) ?? null,
   },
   { name: "json_unquote", evaluate: ([json]) => unquoted(json as string) },
-  { name: "json_length", evaluate: ([json]) => BigInt(/^[[{]/.test(json as string) ? [...membersOf(json as string)].length : 1) },
+  {
+    name: "json_length",
+    evaluate: ([json]) => BigInt(/^[[{]/.test(json as string) ? [...membersOf(json as string)].length : 1),
+  },
   // The text whose leading number is the value's.
   { name: "json_number", evaluate: ([json]) => (json === "true" ? "1" : unquoted(json as string)) },
 ];

@@ -24,7 +24,11 @@ function roundHalfEven(value: number): number {
 function saturated({ digits, scale }: ExactNumber, call: Evaluation): bigint {
   const type = call.type as DecimalType;
   const limit = pow10(type.precision) - 1n;
-  const value = rescale(digits, Math.max(-MAX_EXPONENT, Math.min(scale, String(digits).length + MAX_EXPONENT)), type.scale);
+  const value = rescale(
+    digits,
+    Math.max(-MAX_EXPONENT, Math.min(scale, String(digits).length + MAX_EXPONENT)),
+    type.scale,
+  );
   return value > limit ? limit : value < -limit ? -limit : value;
 }
 
@@ -72,7 +76,8 @@ export const NUMBERS: readonly Operation[] = [
   {
     // CAST reads only the digits before a point, where a column's conversion rounds.
     name: "text_to_whole",
-    evaluate: ([text], call) => saturated({ digits: BigInt(/^\s*\+?(-?\d+)/.exec(text as string)?.[1] ?? 0), scale: 0 }, call),
+    evaluate: ([text], call) =>
+      saturated({ digits: BigInt(/^\s*\+?(-?\d+)/.exec(text as string)?.[1] ?? 0), scale: 0 }, call),
   },
   { name: "double_to_decimal", evaluate: ([value], call) => saturated(parseExact(String(value))!, call) },
   {
@@ -85,7 +90,10 @@ export const NUMBERS: readonly Operation[] = [
       const text = json === "true" ? "1" : String(json);
       const isDouble = /^-?\d+[.e]/.test(text);
       const number = text.startsWith('"') ? (JSON.parse(text) as string) : text;
-      return saturated(isDouble ? { digits: BigInt(roundHalfEven(Number(text))), scale: 0 } : parseExact(leadingNumber(number))!, call);
+      return saturated(
+        isDouble ? { digits: BigInt(roundHalfEven(Number(text))), scale: 0 } : parseExact(leadingNumber(number))!,
+        call,
+      );
     },
   },
   {

@@ -4,7 +4,11 @@ import type { Operation } from "../definition.ts";
 /** TiDB gives NULL for a longer result. */
 const MAX_PADDED_LENGTH = 16_777_216;
 
-function ofText(name: string, apply: (text: string, ...rest: readonly Present[]) => Value, givesNull = false): Operation {
+function ofText(
+  name: string,
+  apply: (text: string, ...rest: readonly Present[]) => Value,
+  givesNull = false,
+): Operation {
   return { name, givesNull, evaluate: ([text, ...rest]) => apply(text as string, ...rest) };
 }
 
@@ -42,7 +46,10 @@ function padded(name: string, join: (text: string, padding: string) => string): 
     if (length <= characters.length) return characters.slice(0, length).join("");
     if (filler.length === 0) return "";
     const missing = length - characters.length;
-    return join(text, (pad as string).repeat(Math.floor(missing / filler.length)) + filler.slice(0, missing % filler.length).join(""));
+    return join(
+      text,
+      (pad as string).repeat(Math.floor(missing / filler.length)) + filler.slice(0, missing % filler.length).join(""),
+    );
   };
   return ofText(name, apply, true);
 }

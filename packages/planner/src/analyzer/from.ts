@@ -1,13 +1,4 @@
-import {
-  BIGINT,
-  didYouMean,
-  isInteger,
-  newAttribute,
-  outputOf,
-  type Scan,
-  type Span,
-  TindraError,
-} from "@tindra/core";
+import { BIGINT, didYouMean, isInteger, newAttribute, outputOf, type Scan, type Span, TindraError } from "@tindra/core";
 import { castExpression } from "@tindra/functions";
 import type { Syntax } from "@tindra/sql";
 import type { QueryView } from "../context.ts";
@@ -43,7 +34,8 @@ function analyzeTableName(node: Syntax.TableName, environment: Environment): Rel
   if (!source) return useDefinition(commonTables.get(folded(node.name.parts[0]!))!, node.span);
   if (source.kind === "table") return scanOf(source, environment);
   if (!views.has(source)) {
-    const view = source.kind === "query" ? analyzeView(source, environment) : analyzeStoredView(source, environment, node.span);
+    const view =
+      source.kind === "query" ? analyzeView(source, environment) : analyzeStoredView(source, environment, node.span);
     views.set(source, asDefinition(view));
   }
   return useDefinition(views.get(source)!, node.span);
@@ -55,7 +47,10 @@ export function scanOf({ table, parser }: LoadedTable, environment: Environment)
   const output = table.fields.map((field) => newAttribute(field.name, isForMysql ? typeOfField(field) : field.type));
   const scan: Scan = { kind: "scan", table, fields: output.map((_, index) => index), output };
   const plan = parser ? withGeneratedColumns(scan, parser, environment) : scan;
-  return { plan, columns: columnsOfPlan(outputOf(plan), table.name).filter((_, index) => !table.fields[index]!.hidden) };
+  return {
+    plan,
+    columns: columnsOfPlan(outputOf(plan), table.name).filter((_, index) => !table.fields[index]!.hidden),
+  };
 }
 
 function analyzeView({ name, query, columns }: QueryView, environment: Environment): Relation {

@@ -54,7 +54,9 @@ function joinByNames(
 ): Relation {
   const { type, span } = node;
   const pairs = names.map((name) => [usingColumn(name, left, "left"), usingColumn(name, right, "right")] as const);
-  const conditions = pairs.map(([a, b]) => mysql ? compare("=", a.attribute, b.attribute) : resolveFunction("=", [a.attribute, b.attribute], span));
+  const conditions = pairs.map(([a, b]) =>
+    mysql ? compare("=", a.attribute, b.attribute) : resolveFunction("=", [a.attribute, b.attribute], span),
+  );
   const coalesced: Named[] = [];
   const merged = pairs.map(([a, b]): Column => {
     if (type !== "full") return type === "right" ? b : a;

@@ -42,11 +42,24 @@ export async function loadSources(root: object, environment: Environment): Promi
     }
   };
 
-  const loader = ({ name, partitions, asOf }: Syntax.TableName, context: PlanningContext, isTemporary: boolean): (() => Promise<Source>) => {
-    const options = { partitions: partitions?.map((each) => each.name), asOf: asOf && resolveMoment(asOf, environment) };
-    const key = folded(JSON.stringify([isTemporary ? name.parts : locateTable(name, context), options.partitions, String(options.asOf)]));
+  const loader = (
+    { name, partitions, asOf }: Syntax.TableName,
+    context: PlanningContext,
+    isTemporary: boolean,
+  ): (() => Promise<Source>) => {
+    const options = {
+      partitions: partitions?.map((each) => each.name),
+      asOf: asOf && resolveMoment(asOf, environment),
+    };
+    const key = folded(
+      JSON.stringify([isTemporary ? name.parts : locateTable(name, context), options.partitions, String(options.asOf)]),
+    );
     return () => {
-      if (!loaded.has(key)) loaded.set(key, findTable(name, context, options).then((found) => sourceOf(found, name.span, [], new Map())));
+      if (!loaded.has(key))
+        loaded.set(
+          key,
+          findTable(name, context, options).then((found) => sourceOf(found, name.span, [], new Map())),
+        );
       return loaded.get(key)!;
     };
   };
@@ -56,7 +69,12 @@ export async function loadSources(root: object, environment: Environment): Promi
 }
 
 /** `expanded` has the stored views that have been met under the outermost, by name. */
-async function sourceOf(found: Table | View, span: Span, enclosingViews: readonly string[], expanded: Map<string, StoredView>): Promise<Source> {
+async function sourceOf(
+  found: Table | View,
+  span: Span,
+  enclosingViews: readonly string[],
+  expanded: Map<string, StoredView>,
+): Promise<Source> {
   if ("fields" in found) {
     const hasGenerated = found.fields.some(({ generated }) => generated !== undefined);
     return { kind: "table", table: found, parser: hasGenerated ? await loadMysqlParser() : undefined };
@@ -71,7 +89,8 @@ async function sourceOf(found: Table | View, span: Span, enclosingViews: readonl
     const opened = await inOrder(nodes.map((node) => openFor(found, node)));
     const sources = new Map<Syntax.TableName, Source>();
     // One by one, so that a view is expanded once however often it is named.
-    for (const [index, node] of nodes.entries()) sources.set(node, await sourceOf(opened[index]!, span, path, expanded));
+    for (const [index, node] of nodes.entries())
+      sources.set(node, await sourceOf(opened[index]!, span, path, expanded));
     expanded.set(name, { kind: "stored", view: found, query, sources });
     return expanded.get(name)!;
   } catch (error) {
@@ -80,7 +99,11 @@ async function sourceOf(found: Table | View, span: Span, enclosingViews: readonl
 }
 
 async function openFor(view: View, { name: { parts }, partitions }: Syntax.TableName): Promise<Table | View> {
-  const found = await view.open(parts.at(-2), parts.at(-1)!, partitions?.map(({ name }) => name));
+  const found = await view.open(
+    parts.at(-2),
+    parts.at(-1)!,
+    partitions?.map(({ name }) => name),
+  );
   if (!found) throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", `There is no stored table or view ${quoted(...parts)}.`);
   return found;
 }

@@ -59,7 +59,10 @@ export function analyzeSelect(
   const items = uniqueBy(list.items, ({ attribute }) => attribute.id).map(regrouped);
   const [conditions, sortedBy] = [having ? [regrouped(having).expression] : [], orders.map(regrouped)];
   const rows: LogicalPlan = isGrouped ? { kind: "aggregate", input, keys, aggregates: collector.aggregates } : input;
-  return { plan: projectAndSort({ ...from, plan: filter(rows, conditions) }, items, sortedBy, select), columns: list.columns() };
+  return {
+    plan: projectAndSort({ ...from, plan: filter(rows, conditions) }, items, sortedBy, select),
+    columns: list.columns(),
+  };
 }
 
 /** In HAVING, a column of FROM comes before an alias only if the query groups by it. */

@@ -25,7 +25,7 @@ export class Moments {
     const startedAt = Date.now();
     const claim = retention.claim(await timestamps.next(), startedAt, this.#options.maxHoldMs);
     this.#claims.push(claim);
-    return this.#statementAt(claim, startedAt, this.#options.policy);
+    return this.#statementAt(claim, startedAt, false);
   }
 
   at(unixMs: number): Promise<Statement> {
@@ -51,11 +51,12 @@ export class Moments {
       const detail = `The cluster had no data yet at ${momentOf(claim.timestamp)}. Read at a later time.`;
       throw new TindraError("SNAPSHOT_TOO_OLD", detail);
     }
-    // The past has no commit in progress to step around, and may be what a write copies from.
-    return this.#statementAt(claim, startedAt, { ...this.#options.policy, isolation: "SI" });
+    return this.#statementAt(claim, startedAt, true);
   }
 
-  async #statementAt(claim: Claim, startedAt: number, policy: ReadPolicy): Promise<Statement> {
+  async #statementAt(claim: Claim, startedAt: number, isPast: boolean): Promise<Statement> {
+    // The past may be what a write copies from, and has few locks for RC to step around.
+    const policy: ReadPolicy = isPast ? { ...this.#options.policy, isolation: "SI" } : this.#options.policy;
     const { signal } = this.#context;
     // The schema must be whole, and its regions need not have the replicas that the tables have.
     const forSchema = new Snapshot(this.#cluster, claim, signal, { priority: policy.priority });
@@ -64,6 +65,7 @@ export class Moments {
       ...this.#shared,
       snapshot: new Snapshot(this.#cluster, claim, signal, policy),
       startedAt,
+      isPast,
       schema: await this.#shared.schemas.at(forSchema),
       validations: new Map(),
       zeroDates: new Map(),

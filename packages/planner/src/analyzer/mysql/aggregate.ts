@@ -16,7 +16,10 @@ export const AGGREGATE_ARGUMENTS: MysqlFunctions = {
 };
 
 /** Undefined if the call is no aggregate that we know. */
-export function resolveAggregate({ name: written, args, span }: Syntax.MysqlCall, clause: Clause): Expression | undefined {
+export function resolveAggregate(
+  { name: written, args, span }: Syntax.MysqlCall,
+  clause: Clause,
+): Expression | undefined {
   const [name = "", distinct] = written.split(" ");
   if (!["count", "sum", "avg", "min", "max"].includes(name)) return undefined;
   const aggregate = (called: string, over: readonly Syntax.Expression[]): Expression =>
@@ -29,7 +32,8 @@ export function resolveAggregate({ name: written, args, span }: Syntax.MysqlCall
   const value = values[0]!;
   if (name === "min" || name === "max") {
     const { standsFor } = traitsOf(value);
-    if (standsFor === "json" || standsFor === "decimal") throw unsupported(`${name.toUpperCase()} of ${standsFor.toUpperCase()} values`);
+    if (standsFor === "json" || standsFor === "decimal")
+      throw unsupported(`${name.toUpperCase()} of ${standsFor.toUpperCase()} values`);
     return settled(withTraits(aggregate(name, args), { ...traitsOf(value), ragged: undefined }));
   }
   const summand: Syntax.Expression[] = [{ kind: "mysql", name: "summand", args, span }];

@@ -31,8 +31,14 @@ function binary(operator: "+" | "-" | "*" | "%"): MysqlFunction {
     const [a, b] = [asNumber(left), asNumber(right)];
     if (kindOf(a) === "real" || kindOf(b) === "real") return spark(operator, asDouble(a), guarded(asDouble(b)));
     if (kindOf(a) === "integer" && kindOf(b) === "integer") return spark(operator, a, guarded(b));
-    const type = decimalOf(combine(wholeDigitsOf(a), wholeDigitsOf(b)) + 1, checkedScale(combine(scaleOf(a), scaleOf(b))));
-    const traits = { shownScale: combine(shownScaleOf(a), shownScaleOf(b)), ragged: raggednessOf([a, b]) && ("any" as const) };
+    const type = decimalOf(
+      combine(wholeDigitsOf(a), wholeDigitsOf(b)) + 1,
+      checkedScale(combine(scaleOf(a), scaleOf(b))),
+    );
+    const traits = {
+      shownScale: combine(shownScaleOf(a), shownScaleOf(b)),
+      ragged: raggednessOf([a, b]) && ("any" as const),
+    };
     return withTraits(call(operator, [asDecimal(a), guarded(asDecimal(b))], type), traits);
   };
 }
@@ -45,7 +51,9 @@ export function divide(left: Expression, right: Expression): Expression {
   const inWords = (digits: number): number => Math.ceil(digits / WORD_DIGITS) * WORD_DIGITS;
   const scale = Math.max(inWords(scaleOf(a)) + inWords(scaleOf(b)), inWords(scaleOf(a) + scaleOf(b) + QUOTIENT_PLACES));
   const type = decimalOf(wholeDigitsOf(a) + scaleOf(b), checkedScale(scale));
-  return withTraits(operation("divide", [asDecimal(a), nonZero(asDecimal(b))], type), { shownScale: shownScaleOf(a) + QUOTIENT_PLACES });
+  return withTraits(operation("divide", [asDecimal(a), nonZero(asDecimal(b))], type), {
+    shownScale: shownScaleOf(a) + QUOTIENT_PLACES,
+  });
 }
 
 function asExact(value: Expression, role: string): Expression {
@@ -57,7 +65,8 @@ function asExact(value: Expression, role: string): Expression {
 const integerDivide: MysqlFunction = ([left, right]) => {
   const [a, b] = [asExact(left, "a side of DIV"), asExact(right, "a side of DIV")];
   if (kindOf(a) === "integer" && kindOf(b) === "integer") return spark("div", a, nonZero(b));
-  if (traitsOf(a).isUnsigned && scaleOf(b) === 0) return withTraits(operation("divide", [a, nonZero(asDecimal(b))], UNSIGNED), traitsOf(a));
+  if (traitsOf(a).isUnsigned && scaleOf(b) === 0)
+    return withTraits(operation("divide", [a, nonZero(asDecimal(b))], UNSIGNED), traitsOf(a));
   return call("div", [asDecimal(a), nonZero(asDecimal(b))], BIGINT);
 };
 
@@ -66,7 +75,8 @@ function keepingType(name: "negative" | "abs"): MysqlFunction {
     const number = asNumber(value);
     const traits = { ...traitsOf(number), isUnsigned: name === "abs" && traitsOf(number).isUnsigned };
     // Places, and the sizes of constants, are read from literals.
-    if (name === "negative" && number.kind === "literal" && number.value !== null) return literal(-(number.value as bigint), number.type);
+    if (name === "negative" && number.kind === "literal" && number.value !== null)
+      return literal(-(number.value as bigint), number.type);
     return withTraits(spark(name, number), traits);
   };
 }
@@ -88,7 +98,11 @@ const truncate: MysqlFunction = ([value, given]) => {
   const [number, places] = [asExact(value, "the argument of TRUNCATE"), placesOf(given)];
   const isWhole = kindOf(number) === "integer" || traitsOf(number).isUnsigned;
   if (places >= scaleOf(number)) return isWhole ? number : roundedTo(number, places);
-  return operation("truncate", [number, integer(places)], isWhole ? number.type : decimalOf(wholeDigitsOf(number), Math.max(places, 0)));
+  return operation(
+    "truncate",
+    [number, integer(places)],
+    isWhole ? number.type : decimalOf(wholeDigitsOf(number), Math.max(places, 0)),
+  );
 };
 
 function toWhole(name: "floor" | "ceil"): MysqlFunction {

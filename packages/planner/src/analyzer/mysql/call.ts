@@ -27,7 +27,9 @@ export function resolveMysqlCall(node: Syntax.MysqlCall, clause: Clause): Expres
     throw unsupported(`MySQL's ${name.toUpperCase()}()`);
   }
   // These modules and the analyzer import each other, so none may read another's table while it loads.
-  functions ??= new Map(Object.entries({ ...LOGIC, ...ARITHMETIC, ...TEXTS, ...DATES, ...CASTS, ...AGGREGATE_ARGUMENTS }));
+  functions ??= new Map(
+    Object.entries({ ...LOGIC, ...ARITHMETIC, ...TEXTS, ...DATES, ...CASTS, ...AGGREGATE_ARGUMENTS }),
+  );
   const type = functions.get(name);
   if (!type) throw unsupported(`MySQL's ${name.toUpperCase()}`);
   const { defaultCollation } = mysql!;

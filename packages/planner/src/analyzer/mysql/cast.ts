@@ -1,14 +1,38 @@
 /** CAST, and the conversion of a generated value to its column's type. Both hold a number at the edge of the type. */
-import { BIGINT, BOOLEAN, type Collation, type DataType, decimalType, type DecimalType, type Expression, type Field } from "@tindra/core";
+import {
+  BIGINT,
+  BOOLEAN,
+  type Collation,
+  type DataType,
+  decimalType,
+  type DecimalType,
+  type Expression,
+  type Field,
+} from "@tindra/core";
 import { literal, MAX_DECIMAL_PRECISION, pow10, STRING, unsupported } from "@tindra/core";
 import { coerce } from "@tindra/functions";
 import { UNSIGNED } from "./arithmetic.ts";
 import { asDate, asDecimal, asDouble, asNumber, asText, asWallClock, constantOf, integer } from "./convert.ts";
-import { type MysqlFunctions, nameOfType, operation, roundedTime, roundedTo, spark, weakText, wholeDigitsOf } from "./convert.ts";
+import {
+  type MysqlFunctions,
+  nameOfType,
+  operation,
+  roundedTime,
+  roundedTo,
+  spark,
+  weakText,
+  wholeDigitsOf,
+} from "./convert.ts";
 import { reused } from "./logic.ts";
 import { kindOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
 
-const INTEGER_BITS: Readonly<Record<string, bigint>> = { tinyint: 8n, smallint: 16n, mediumint: 24n, int: 32n, bigint: 64n };
+const INTEGER_BITS: Readonly<Record<string, bigint>> = {
+  tinyint: 8n,
+  smallint: 16n,
+  mediumint: 24n,
+  int: 32n,
+  bigint: 64n,
+};
 
 /** Wider than any integer. */
 const WHOLE = decimalType(21, 0);
@@ -28,12 +52,15 @@ function asWhole(value: Expression, fromText: string): Expression {
 }
 
 function toDecimal(value: Expression, type: DecimalType): Expression {
-  if (traitsOf(value).standsFor === "json") return operation("text_to_decimal", [operation("json_number", [value], STRING)], type);
+  if (traitsOf(value).standsFor === "json")
+    return operation("text_to_decimal", [operation("json_number", [value], STRING)], type);
   const number = asNumber(value);
   if (kindOf(value) === "text") return operation("text_to_decimal", [value], type);
   if (kindOf(number) === "real") return operation("double_to_decimal", [number], type);
   const [rounded, limit] = [roundedTo(asDecimal(number), type.scale), pow10(type.precision) - 1n];
-  return wholeDigitsOf(rounded) <= type.precision - type.scale ? coerce(rounded, type) : clamped(rounded, -limit, limit, type);
+  return wholeDigitsOf(rounded) <= type.precision - type.scale
+    ? coerce(rounded, type)
+    : clamped(rounded, -limit, limit, type);
 }
 
 /** Integers, and text that holds one, wrap around. Other numbers stop at the edge. */
@@ -44,7 +71,9 @@ function toInteger(value: Expression, isSigned: boolean): Expression {
   if (isSigned && !wraps) return clamped(whole, -(2n ** 63n), 2n ** 63n - 1n, BIGINT);
   const least = wraps || kindOf(value) === "real" ? -(2n ** 63n) : 0n;
   const held = clamped(whole, least, 2n ** 64n - 1n, WHOLE);
-  return isSigned ? operation("to_signed", [held], BIGINT) : withTraits(operation("to_unsigned", [held], UNSIGNED), { isUnsigned: true });
+  return isSigned
+    ? operation("to_signed", [held], BIGINT)
+    : withTraits(operation("to_unsigned", [held], UNSIGNED), { isUnsigned: true });
 }
 
 function toText(value: Expression, length: number, type: DataType, collation: Collation): Expression {
@@ -61,7 +90,8 @@ export const CASTS: MysqlFunctions = {
   "cast as unsigned": ([value]) => toInteger(value, false),
   "cast as decimal"([value, precision, scale]) {
     const type = decimalType(sizeOf(precision, 10), sizeOf(scale, 0));
-    if (type.precision > MAX_DECIMAL_PRECISION) throw unsupported(`A cast to more than ${MAX_DECIMAL_PRECISION} digits`);
+    if (type.precision > MAX_DECIMAL_PRECISION)
+      throw unsupported(`A cast to more than ${MAX_DECIMAL_PRECISION} digits`);
     return withTraits(toDecimal(value, type));
   },
   "cast as double": ([value]) => asDouble(value),
@@ -73,7 +103,8 @@ export const CASTS: MysqlFunctions = {
 /** What a generated column reads as. Where one that is NOT NULL would be NULL, TiDB reads zero or empty text. */
 export function asColumnValue(value: Expression, field: Field): Expression {
   const converted = convertedFor(value, field);
-  const isNumberOrText = ["integer", "decimal", "real", "text"].includes(kindOf(field)) && field.mysqlType!.name !== "json";
+  const isNumberOrText =
+    ["integer", "decimal", "real", "text"].includes(kindOf(field)) && field.mysqlType!.name !== "json";
   if (!field.mysqlType!.notNull || !isNumberOrText) return converted;
   return spark("coalesce", converted, coerce(kindOf(field) === "text" ? literal("", STRING) : integer(0), field.type));
 }
@@ -82,7 +113,9 @@ function convertedFor(value: Expression, { name: column, type, mysqlType }: Fiel
   const { name, length, scale, unsigned, defaultCollation } = mysqlType!;
   const bits = INTEGER_BITS[name];
   if (type.kind === "boolean") {
-    return value.type.kind === "boolean" ? value : operation("to_boolean", [asWhole(value, "text_to_decimal"), literal(column, STRING)], BOOLEAN);
+    return value.type.kind === "boolean"
+      ? value
+      : operation("to_boolean", [asWhole(value, "text_to_decimal"), literal(column, STRING)], BOOLEAN);
   }
   if (bits) {
     const [least, end] = unsigned ? [0n, 2n ** bits] : [-(2n ** (bits - 1n)), 2n ** (bits - 1n)];

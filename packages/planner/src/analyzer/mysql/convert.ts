@@ -1,6 +1,23 @@
 /** MySQL's implicit conversions. One that we cannot make exactly is refused. */
-import { BIGINT, BOOLEAN, call, type Collation, type DataType, DATE, type DecimalType, decimalType } from "@tindra/core";
-import { digitCount, DOUBLE, type Expression, literal, MAX_DECIMAL_PRECISION, parseTimestamp, pow10 } from "@tindra/core";
+import {
+  BIGINT,
+  BOOLEAN,
+  call,
+  type Collation,
+  type DataType,
+  DATE,
+  type DecimalType,
+  decimalType,
+} from "@tindra/core";
+import {
+  digitCount,
+  DOUBLE,
+  type Expression,
+  literal,
+  MAX_DECIMAL_PRECISION,
+  parseTimestamp,
+  pow10,
+} from "@tindra/core";
 import { STRING, TIMESTAMP_NTZ, type TindraError, typeName, unsupported } from "@tindra/core";
 import { coerce, resolveFunction } from "@tindra/functions";
 import { hasHiddenDigits, kindOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
@@ -101,7 +118,8 @@ export function asText(value: Expression, collation: Collation): Expression {
   }
   if (ragged || hasHiddenDigits(value)) throw unsupported("Using a quotient, or decimals of several scales, as text");
   if (value.type.kind === "string") {
-    if (/^(gb|latin1)/.test(value.type.collation)) throw unsupported(`Computing with text of collation ${value.type.collation}`);
+    if (/^(gb|latin1)/.test(value.type.collation))
+      throw unsupported(`Computing with text of collation ${value.type.collation}`);
     return withTraits(value);
   }
   if (kind !== "time") return coerce(kind === "null" ? value : asNumber(value), weakText(collation));
@@ -135,7 +153,9 @@ export function asDate(value: Expression): Expression {
 
 export function roundedTime(wallClock: Expression, digits: number): Expression {
   const isLonger = shownScaleOf(wallClock) > digits;
-  const rounded = isLonger ? operation("round_time", [wallClock, integer(pow10(6 - digits))], TIMESTAMP_NTZ) : wallClock;
+  const rounded = isLonger
+    ? operation("round_time", [wallClock, integer(pow10(6 - digits))], TIMESTAMP_NTZ)
+    : wallClock;
   return withTraits(rounded, { shownScale: digits });
 }
 

@@ -1,7 +1,16 @@
 import { BIGINT, DATE, EPOCH_DAY, type Expression, literal, MICROS_PER_DAY, MICROS_PER_HOUR } from "@tindra/core";
 import { MICROS_PER_MINUTE, MICROS_PER_SECOND, STRING, TIMESTAMP_NTZ, unsupported } from "@tindra/core";
 import { coerce } from "@tindra/functions";
-import { asDate, asInteger, asTime, asWallClock, cannotUse, constantOf, integer, type MysqlFunction } from "./convert.ts";
+import {
+  asDate,
+  asInteger,
+  asTime,
+  asWallClock,
+  cannotUse,
+  constantOf,
+  integer,
+  type MysqlFunction,
+} from "./convert.ts";
 import { type MysqlFunctions, operation, spark, weakText } from "./convert.ts";
 import { reused } from "./logic.ts";
 import { kindOf, shownScaleOf, withTraits } from "./traits.ts";
@@ -55,10 +64,14 @@ function moved(time: Expression, amount: Expression, given: Expression, sign: bi
 
 function formatted(pattern: string): MysqlFunction {
   if (/^(?:[^%]|%[^])*?%[UuVvXx]/.test(pattern)) throw unsupported("DATE_FORMAT with a week");
-  return ([time], collation) => operation("date_format", [asWallClock(time), literal(pattern, STRING)], weakText(collation));
+  return ([time], collation) =>
+    operation("date_format", [asWallClock(time), literal(pattern, STRING)], weakText(collation));
 }
 
-const parts = [...DATE_PARTS, ...CLOCK_PARTS].map((name): [string, MysqlFunction] => [name, ([value]) => partOf(name, value)]);
+const parts = [...DATE_PARTS, ...CLOCK_PARTS].map((name): [string, MysqlFunction] => [
+  name,
+  ([value]) => partOf(name, value),
+]);
 const add: MysqlFunction = ([time, amount, unit]) => moved(time, amount, unit, 1n);
 const subtract: MysqlFunction = ([time, amount, unit]) => moved(time, amount, unit, -1n);
 
@@ -85,7 +98,8 @@ export const DATES: MysqlFunctions = {
   dayname: formatted("%W"),
   unix_timestamp([value]) {
     const time = asTime(value);
-    if (time.type.kind !== "timestamp" || shownScaleOf(time) > 0) throw unsupported("UNIX_TIMESTAMP of anything but a TIMESTAMP(0)");
+    if (time.type.kind !== "timestamp" || shownScaleOf(time) > 0)
+      throw unsupported("UNIX_TIMESTAMP of anything but a TIMESTAMP(0)");
     return coerce(time, BIGINT);
   },
 };

@@ -1,5 +1,14 @@
 /** Virtual generated columns are computed above the scan, so every route gives the same values. */
-import { type Attribute, attributesIn, type Expression, type Field, type LogicalPlan, type Named, passedOn, type Scan } from "@tindra/core";
+import {
+  type Attribute,
+  attributesIn,
+  type Expression,
+  type Field,
+  type LogicalPlan,
+  type Named,
+  passedOn,
+  type Scan,
+} from "@tindra/core";
 import { type Table, TindraError } from "@tindra/core";
 import type { MysqlParser } from "@tindra/sql";
 import { computed, project } from "../../logical/build.ts";
@@ -18,12 +27,19 @@ export function withGeneratedColumns(scan: Scan, parser: MysqlParser, environmen
   const columns: Column[] = output.map((attribute) => ({ attribute, name: attribute.name, qualifier: table.name }));
 
   const compute = (field: Field, attribute: Attribute): Expression => {
-    const clause = plainClause("a generated column", columns, { ...environment, mysql: field.mysqlType, outer: undefined });
+    const clause = plainClause("a generated column", columns, {
+      ...environment,
+      mysql: field.mysqlType,
+      outer: undefined,
+    });
     const lookup: typeof clause.lookup = (name) => {
       const column = clause.lookup({ ...name, parts: name.parts.slice(-1) }) as Attribute | undefined;
       return column && values.has(column.id) ? reused(values.get(column.id)!) : column;
     };
-    return { ...asColumnValue(resolve(parser.expression(field.generated!), { ...clause, lookup }), field), type: attribute.type };
+    return {
+      ...asColumnValue(resolve(parser.expression(field.generated!), { ...clause, lookup }), field),
+      type: attribute.type,
+    };
   };
 
   const items = table.fields.map((field, index): Named => {

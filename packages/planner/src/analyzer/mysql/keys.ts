@@ -13,7 +13,8 @@ export function checkKeys(plan: LogicalPlan): void {
   if (plan.kind === "aggregate") plan.keys.forEach(({ expression }) => checkKey(expression));
   for (const { expression } of plan.kind === "sort" ? plan.orders : []) {
     const { standsFor = "" } = traitsOf(expression);
-    if (["json", "enum", "set", "decimal"].includes(standsFor)) throw unsupported(`Sorting by ${nameOfType(expression)} values`);
+    if (["json", "enum", "set", "decimal"].includes(standsFor))
+      throw unsupported(`Sorting by ${nameOfType(expression)} values`);
   }
   if ("input" in plan) checkKeys(plan.input);
 }

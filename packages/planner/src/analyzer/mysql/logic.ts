@@ -1,7 +1,15 @@
 /** Comparisons and conditions. They are BOOLEAN until something uses them as numbers. */
 import { type Collation, type Expression, FALSE, literal, STRING, TRUE, unsupported } from "@tindra/core";
 import { repeated } from "../expression.ts";
-import { asCondition, asText, constantOf, type MysqlFunction, type MysqlFunctions, operation, spark } from "./convert.ts";
+import {
+  asCondition,
+  asText,
+  constantOf,
+  type MysqlFunction,
+  type MysqlFunctions,
+  operation,
+  spark,
+} from "./convert.ts";
 import { kindOf, traitsOf, withTraits } from "./traits.ts";
 import { alternatives, comparable } from "./unify.ts";
 
@@ -15,7 +23,11 @@ export function compare(operator: string, a: Expression, b: Expression): Express
 }
 
 /** `results` has one more than `conditions`, for when none holds. */
-export function choose(conditions: readonly Expression[], results: readonly Expression[], collation: Collation): Expression {
+export function choose(
+  conditions: readonly Expression[],
+  results: readonly Expression[],
+  collation: Collation,
+): Expression {
   const values = alternatives(results, collation, true);
   const arms = conditions.flatMap((condition, index) => [asCondition(condition), values[index]!]);
   return withTraits(spark("case", ...arms, values.at(-1)!), traitsOf(values[0]!));
@@ -38,11 +50,15 @@ function firstPresent(rescales: boolean): MysqlFunction {
 function extreme(name: string): MysqlFunction {
   return (args, collation) => {
     const kinds = new Set(args.map(kindOf));
-    if (kinds.size > 1 && (kinds.has("text") || kinds.has("time"))) throw unsupported(`${name.toUpperCase()} of values of several types`);
+    if (kinds.size > 1 && (kinds.has("text") || kinds.has("time")))
+      throw unsupported(`${name.toUpperCase()} of values of several types`);
     comparable(args);
     const values = alternatives(args, collation, false).map(reused);
     const arePresent = spark("and", ...values.map((value) => spark("isnotnull", value)));
-    return withTraits(spark("case", arePresent, spark(name, ...values), literal(null, values[0]!.type)), traitsOf(values[0]!));
+    return withTraits(
+      spark("case", arePresent, spark(name, ...values), literal(null, values[0]!.type)),
+      traitsOf(values[0]!),
+    );
   };
 }
 

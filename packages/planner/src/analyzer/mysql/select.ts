@@ -10,13 +10,28 @@ import type { Relation } from "../scope.ts";
 import type { SelectList } from "../select-list.ts";
 
 /** An alias comes before a column of FROM only where it stands alone. */
-export function resolveMysqlOrders(items: readonly Syntax.OrderItem[], list: SelectList, clause: Clause, outputFirst: Lookup): PlacedOrder[] {
+export function resolveMysqlOrders(
+  items: readonly Syntax.OrderItem[],
+  list: SelectList,
+  clause: Clause,
+  outputFirst: Lookup,
+): PlacedOrder[] {
   const inputFirst: Lookup = (name) => clause.lookup(name) ?? outputFirst(name);
-  return items.flatMap((item) => resolveOrders([item], list.items, { ...clause, lookup: item.expression.kind === "column" ? outputFirst : inputFirst }));
+  return items.flatMap((item) =>
+    resolveOrders([item], list.items, {
+      ...clause,
+      lookup: item.expression.kind === "column" ? outputFirst : inputFirst,
+    }),
+  );
 }
 
 /** A grouped query may read a column that is no key, as `name` beside `GROUP BY id`. Any row of the group gives it. */
-export function withLooseColumns(expression: Expression, keys: readonly Named[], from: Relation, collector: AggregateCollector): Expression {
+export function withLooseColumns(
+  expression: Expression,
+  keys: readonly Named[],
+  from: Relation,
+  collector: AggregateCollector,
+): Expression {
   const keyIds = idsOf(keys.map(({ attribute }) => attribute));
   return rewriteExpression(reuse(expression, keys), (node) => {
     const isLoose = node.kind === "column" && outputIds(from.plan).has(node.id) && !keyIds.has(node.id);

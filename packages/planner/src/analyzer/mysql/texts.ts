@@ -1,7 +1,24 @@
 /** Functions of text and of JSON. */
-import { BIGINT, type Collation, type Expression, isBytewise, literal, padsSpaces, STRING, unsupported } from "@tindra/core";
+import {
+  BIGINT,
+  type Collation,
+  type Expression,
+  isBytewise,
+  literal,
+  padsSpaces,
+  STRING,
+  unsupported,
+} from "@tindra/core";
 import { coerce } from "@tindra/functions";
-import { asInteger, asText, cannotUse, constantOf, integer, type MysqlFunction, type MysqlFunctions } from "./convert.ts";
+import {
+  asInteger,
+  asText,
+  cannotUse,
+  constantOf,
+  integer,
+  type MysqlFunction,
+  type MysqlFunctions,
+} from "./convert.ts";
 import { operation, spark, weakText } from "./convert.ts";
 import { kindOf, traitsOf, withTraits } from "./traits.ts";
 
@@ -25,15 +42,18 @@ function sameAsSparks(name: string): MysqlFunction {
 }
 
 function digest(name: string): MysqlFunction {
-  return ([value], collation) => coerce(spark(name, kindOf(value) === "binary" ? value : asText(value, collation)), weakText(collation));
+  return ([value], collation) =>
+    coerce(spark(name, kindOf(value) === "binary" ? value : asText(value, collation)), weakText(collation));
 }
 
-const byteCount: MysqlFunction = ([value], collation) => spark("octet_length", kindOf(value) === "binary" ? value : asText(value, collation));
+const byteCount: MysqlFunction = ([value], collation) =>
+  spark("octet_length", kindOf(value) === "binary" ? value : asText(value, collation));
 
 function position(text: Expression, part: Expression, collation: Collation): Expression {
   const found = spark("instr", ...texts([text, part], collation));
   const searched = found.kind === "call" ? found.args[0]!.type : STRING;
-  const isBinary = searched.kind === "string" && (isBytewise(searched.collation) || searched.collation.endsWith("_bin"));
+  const isBinary =
+    searched.kind === "string" && (isBytewise(searched.collation) || searched.collation.endsWith("_bin"));
   if (!isBinary && padsSpaces(collation)) throw unsupported("Searching text of a _ci collation for a position");
   return found;
 }
@@ -48,7 +68,9 @@ const jsonExtract: MysqlFunction = ([json, given, ...others]) => {
   const steps = [...path.slice(1).matchAll(PATH_STEP)];
   if (others.length > 0) throw unsupported("JSON_EXTRACT with several paths");
   if (`$${steps.map(([step]) => step).join("")}` !== path) throw unsupported(`The JSON path '${path}'`);
-  const args = steps.map(([, bare, quoted, index]) => (index ? integer(BigInt(index)) : literal(bare ?? quoted!, STRING)));
+  const args = steps.map(([, bare, quoted, index]) =>
+    index ? integer(BigInt(index)) : literal(bare ?? quoted!, STRING),
+  );
   return withTraits(operation("json_extract", [asJson(json), ...args], STRING), { standsFor: "json" });
 };
 
@@ -85,6 +107,8 @@ export const TEXTS: MysqlFunctions = {
     return position(text, part, collation);
   },
   json_extract: jsonExtract,
-  json_unquote: ([json], collation) => operation("json_unquote", [asJson(json)], { kind: "string", collation, strength: "implicit" }),
-  json_length: (args, collation) => operation("json_length", [args.length > 1 ? jsonExtract(args, collation) : asJson(args[0])], BIGINT),
+  json_unquote: ([json], collation) =>
+    operation("json_unquote", [asJson(json)], { kind: "string", collation, strength: "implicit" }),
+  json_length: (args, collation) =>
+    operation("json_length", [args.length > 1 ? jsonExtract(args, collation) : asJson(args[0])], BIGINT),
 };

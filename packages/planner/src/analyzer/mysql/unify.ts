@@ -1,9 +1,25 @@
 /** The type in which values meet: to be compared, or as the alternatives of one result. */
-import { BINARY, type Collation, type DecimalType, type Expression, literal, MAX_DECIMAL_PRECISION } from "@tindra/core";
+import {
+  BINARY,
+  type Collation,
+  type DecimalType,
+  type Expression,
+  literal,
+  MAX_DECIMAL_PRECISION,
+} from "@tindra/core";
 import { parseExact, sameType, type TindraError, unsupported } from "@tindra/core";
 import { coerce, commonType } from "@tindra/functions";
 import { asDouble, asNumber, asText, asTime, asWallClock, decimalOf, nameOfType, wholeDigitsOf } from "./convert.ts";
-import { hasHiddenDigits, type Kind, kindOf, raggednessOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
+import {
+  hasHiddenDigits,
+  type Kind,
+  kindOf,
+  raggednessOf,
+  scaleOf,
+  shownScaleOf,
+  traitsOf,
+  withTraits,
+} from "./traits.ts";
 
 const PLAIN_NUMBER = /^-?\d{1,19}(\.\d{1,18})?$/;
 
@@ -33,7 +49,8 @@ export function comparable(values: readonly Expression[]): readonly Expression[]
   const named = standIns(values);
   if (named.length === 1 && named[0] === "time") return values;
   // TiDB reads 69 beside a YEAR as 2069.
-  const hasShortYear = named.includes("year") && values.some((value) => value.kind === "literal" && Number(value.value) < 100);
+  const hasShortYear =
+    named.includes("year") && values.some((value) => value.kind === "literal" && Number(value.value) < 100);
   if (hasShortYear || named.some((name) => name && !["enum", "set", "tinyint", "year", "bit"].includes(name))) {
     throw refusal("Comparing", values);
   }
@@ -65,7 +82,8 @@ export function alternatives(values: readonly Expression[], collation: Collation
   if (others.length === 0 && standsFor && standsFor !== "enum" && standsFor !== "set") {
     return inCommonType(values).map((value) => withTraits(value, { standsFor }));
   }
-  if ([standsFor, ...others].some((name) => name && !["enum", "set", "tinyint"].includes(name))) throw refusal("Mixing", values);
+  if ([standsFor, ...others].some((name) => name && !["enum", "set", "tinyint"].includes(name)))
+    throw refusal("Mixing", values);
   if (areAll(values, "integer", "decimal")) return exactAlternatives(values.map(asNumber), rescales);
   if (areAll(values, "integer", "decimal", "real")) {
     const isFloat = values.some(({ type }) => type.kind === "float");
@@ -75,10 +93,13 @@ export function alternatives(values: readonly Expression[], collation: Collation
   if (areAll(values, "time")) {
     const shownScale = Math.max(...values.map(shownScaleOf));
     const times = values.filter((value) => kindOf(value) === "time");
-    const alike = times.every(({ type }) => sameType(type, times[0]!.type)) ? inCommonType(values) : values.map(asWallClock);
+    const alike = times.every(({ type }) => sameType(type, times[0]!.type))
+      ? inCommonType(values)
+      : values.map(asWallClock);
     return alike.map((time) => withTraits(time, { shownScale }));
   }
-  if (areAll(values, "text", "binary") && !areAll(values, "text")) return values.map((value) => withTraits(coerce(value, BINARY)));
+  if (areAll(values, "text", "binary") && !areAll(values, "text"))
+    return values.map((value) => withTraits(coerce(value, BINARY)));
   return inCommonType(values.map((value) => asText(value, collation)));
 }
 

@@ -16,12 +16,23 @@ export function combineAsMysql(node: Syntax.SetOperation, inputs: readonly Relat
     if (!node.all) values.forEach(checkKey);
     const results = alternatives(values.map(settled), collation, true);
     // Whether TiDB keeps a quotient's hidden digits depends on the other inputs' types. It may be shown, and no more.
-    return values.some(hasHiddenDigits) ? results.map((each) => withTraits(each, { standsFor: "quotient in a union" })) : results;
+    return values.some(hasHiddenDigits)
+      ? results.map((each) => withTraits(each, { standsFor: "quotient in a union" }))
+      : results;
   });
   const converted = inputs.map(({ plan, columns }, index): Relation => {
     const items = columns.map(({ name }, at) => computed(name, unified[at]![index]!));
-    return { plan: project(plan, items), columns: columns.map((column, at) => ({ ...column, attribute: items[at]!.attribute })) };
+    return {
+      plan: project(plan, items),
+      columns: columns.map((column, at) => ({ ...column, attribute: items[at]!.attribute })),
+    };
   });
   const { plan, columns } = combineRelations(node, converted);
-  return { plan, columns: columns.map((column, at) => ({ ...column, attribute: withTraits(column.attribute, traitsOf(unified[at]![0]!)) })) };
+  return {
+    plan,
+    columns: columns.map((column, at) => ({
+      ...column,
+      attribute: withTraits(column.attribute, traitsOf(unified[at]![0]!)),
+    })),
+  };
 }

@@ -21,6 +21,7 @@ import { CONVERSIONS } from "./scalar/conversion.ts";
 import { DATE_ARITHMETIC, TIME_OPERATIONS } from "./scalar/datetime-arithmetic.ts";
 import { DATETIME } from "./scalar/datetime.ts";
 import { ENCODINGS } from "./scalar/encoding.ts";
+import { JOININGS } from "./scalar/joining.ts";
 import { JSON_FUNCTIONS } from "./scalar/json.ts";
 import { LETTER_CASES } from "./scalar/letter-case.ts";
 import { MATCHING } from "./scalar/like.ts";
@@ -39,6 +40,7 @@ export const SCALAR_FUNCTIONS: readonly ScalarFunction[] = [
   DATE_ARITHMETIC,
   DATETIME,
   ENCODINGS,
+  JOININGS,
   JSON_FUNCTIONS,
   LETTER_CASES,
   LOGIC,

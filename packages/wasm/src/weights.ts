@@ -12,7 +12,7 @@ import {
   weightTable,
   type WeightTableName,
 } from "@tindra/core";
-import type { Body } from "./body.ts";
+import type { Body, Label } from "./body.ts";
 import { firstDifference, mixHash } from "./bytes.ts";
 import { routine } from "./routine.ts";
 import { StaticData } from "./static-data.ts";
@@ -43,7 +43,12 @@ export class Weights {
     const same = firstDifference(fn, a, b, shared);
     fn.if(same.geU(shared).and(aLength.eq(bLength)), () => fn.return(0));
     // Equal bytes have equal weights, but only ASCII is sure to be whole and valid characters.
-    const skipped = asciiLength(fn, a, fn.let(select<I32>(same.ltU(shared), same, shared)));
+    const skipped = fn.let(asciiLength(fn, a, fn.let(select<I32>(same.ltU(shared), same, shared))));
+    fn.while(skipped.ltU(shared), ({ exit }) => {
+      const [x, y] = [this.#asciiWeight(fn, a.add(skipped), exit), this.#asciiWeight(fn, b.add(skipped), exit)];
+      fn.if(x.ne(y), () => fn.return(x.sub(y)));
+      skipped.set(skipped.add(1));
+    });
     const nextOfA = this.#reader(fn, a.add(skipped), a.add(aLength));
     const nextOfB = this.#reader(fn, b.add(skipped), b.add(bLength));
     fn.loop(() => {
@@ -54,7 +59,12 @@ export class Weights {
 
   /** Folds a text into a hash. */
   readonly hash = routine(["i64", "i32", "i32"], ["i64"], (fn, hash, text, length) => {
-    const next = this.#reader(fn, text, text.add(length));
+    const end = fn.let(text.add(length));
+    fn.while(text.ltU(end), ({ exit }) => {
+      hash.set(mixHash(hash, this.#asciiWeight(fn, text, exit).toI64U()));
+      text.set(text.add(1));
+    });
+    const next = this.#reader(fn, text, end);
     fn.loop(() => {
       const weight = next();
       hash.set(mixHash(hash, weight.toI64U()));
@@ -65,6 +75,14 @@ export class Weights {
   /** Equal for the characters that LIKE takes for one another. */
   likeness(fn: Body, codePoint: I32): I32 {
     return this.#entry(fn, codePoint, this.#table.matchesByCodePoint ? codePoint.add(OWN_LIKENESS) : undefined);
+  }
+
+  /** The short way for most text: the one weight of an ASCII character. It jumps for any other. */
+  #asciiWeight(fn: Body, at: I32, otherwise: Label): I32 {
+    const byte = fn.let(load.u8(at));
+    const entry = fn.let(this.#entryAt(byte));
+    fn.jumpIf(byte.shrU(7).or(entry.shrU(16)), otherwise);
+    return entry;
   }
 
   #entry(fn: Body, codePoint: I32, pastTable = this.#pastTable(codePoint)): I32 {

@@ -50,13 +50,16 @@ function unpack(name: WeightTableName): WeightTable {
     if (!tails.has(rest)) entries[size + tails.set(rest, tails.size + 1).size] = rest;
     return weight + tails.get(rest)! * 0x10000;
   };
+  const entryFor = (weights: readonly number[], last: number): number => {
+    let entry = last;
+    for (let index = weights.length - 2; index >= 0; index--) entry = prepend(weights[index]!, entry);
+    return entry;
+  };
   let codePoint = 0;
   for (const { count, weights } of runs) {
-    for (let step = 0; step < count; step++) {
-      let entry = weights.length > 0 ? weights.at(-1)! + step : IGNORABLE;
-      for (let index = weights.length - 2; index >= 0; index--) entry = prepend(weights[index]!, entry);
-      entries[codePoint++] = entry;
-    }
+    const last = weights.at(-1);
+    if (last === undefined) entries.fill(IGNORABLE, codePoint, (codePoint += count));
+    else for (let step = 0; step < count; step++) entries[codePoint++] = entryFor(weights, last + step);
   }
   return {
     entries: entries.slice(0, size + tails.size + 1),

@@ -1,108 +1,98 @@
 /** One value at a time, for literals, bounds and defaults. A value has the type that `dataTypeOf` gives its column. */
-import {
-  bytesOf,
-  formatValue,
-  parseExact,
-  type Present,
-  rescale,
-  sortKey,
-  textOf,
-  TimeZone,
-  toDecimal,
-  unsupported,
-  type Value,
-} from "@tindra/core";
-import { decodeComparableInt } from "./bytes/comparable.ts";
-import { type Datum, DatumReader, keyForm, valueForm } from "./bytes/datum.ts";
+import { bytesOf, formatValue, hasWeights, internalError, type Present, sortKey, textOf } from "@tindra/core";
+import { TimeZone, toDecimal, unsupported, type Value } from "@tindra/core";
+import { asBuffer, decodeComparableInt } from "./bytes/comparable.ts";
+import { cellForm, type Datum, DatumReader, keyForm, valueForm } from "./bytes/datum.ts";
 import { decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 import { INDEX_PREFIX_BYTES, indexPrefix, RECORD_PREFIX_BYTES } from "./bytes/keys.ts";
-import { packTime, packTimeText, unpackTime } from "./bytes/time.ts";
+import { packTime, unpackTime } from "./bytes/time.ts";
 import { codecOf, dataTypeOf } from "./columns/codecs.ts";
-import { readOnlyType } from "./columns/read-only.ts";
-import { type FieldType, Flag, hasFlag, integerBits, isTextType, Tp, type TypedColumn } from "./schema/field-type.ts";
+import { datumOfCell, datumOfText } from "./columns/stored-text.ts";
+import { countsBytes, type FieldType, isDateType, isStringType, isTextType, Tp } from "./schema/field-type.ts";
+import type { TypedColumn } from "./schema/field-type.ts";
 import { type ColumnInfo, handleColumns, type TableInfo } from "./schema/table-info.ts";
 
 const UTC = TimeZone.find("UTC")!;
 
 const unnamed = (type: FieldType): TypedColumn => ({ name: "?", type });
 
-function datumOf(value: Value, type: FieldType): Datum {
-  if (value === null) return null;
-  const kind = codecOf(unnamed(type)).datum;
-  if (kind === "bytes") return { kind, value: bytesOf(value) };
+function datumOf(value: Present, type: FieldType): Datum {
+  const codec = codecOf(unnamed(type));
+  if (codec.kind === "bytes") {
+    const cell = codec.text ? codec.text.parse(value as string) : bytesOf(value);
+    if (!cell) throw internalError("A key was asked for a value that its column cannot hold.");
+    return datumOfCell(unnamed(type), cell);
+  }
+  const kind = codec.datum;
   if (kind === "float") return { kind, value: value as number };
   if (kind === "decimal") return { kind, value: encodeDecimal(value as bigint, type.flen, type.decimal) };
-  return { kind, value: integerBits(type) ? BigInt(value as bigint) : packTime(value, type) };
+  return { kind, value: isDateType(type) ? packTime(value, type) : BigInt(value as bigint) };
 }
 
 /** Undefined if our type has no such value, as for a zero date. */
-function datumValue(datum: NonNullable<Datum>, type: FieldType): Present | undefined {
-  const dataType = dataTypeOf(unnamed(type), true);
-  switch (datum.kind) {
-    case "float":
-      return datum.value;
-    case "bytes":
-      return dataType.kind === "string" ? textOf(datum.value) : datum.value;
-    case "decimal":
-      return dataType.kind === "decimal" ? toDecimal(decodeDecimal(datum.value), dataType) : undefined;
-    default:
-      if (dataType.kind === "boolean") return [false, true][Number(datum.value)];
-      if (!integerBits(type)) return unpackTime(datum.value, type);
-      return hasFlag(type, Flag.unsigned) ? BigInt.asUintN(64, datum.value) : datum.value;
+export function datumValue(datum: NonNullable<Datum>, type: FieldType): Present | undefined {
+  const codec = codecOf(unnamed(type));
+  const { dataType } = codec;
+  if (codec.kind === "bytes") {
+    const cell = asBuffer(cellForm(datum));
+    return codec.text ? codec.text.print(cell) : dataType.kind === "string" ? textOf(cell) : cell;
   }
+  if (datum.kind === "float") return datum.value;
+  if (typeof datum.value !== "bigint") {
+    return datum.kind === "decimal" && dataType.kind === "decimal"
+      ? toDecimal(decodeDecimal(datum.value), dataType)
+      : undefined;
+  }
+  if (dataType.kind === "boolean") return [false, true][Number(datum.value)];
+  if (isDateType(type)) return unpackTime(datum.value, type);
+  const word = codec.datum === "uint" ? BigInt.asUintN(64, datum.value) : datum.value;
+  return dataType.kind === "bigint" && word >= 2n ** 63n ? undefined : word;
 }
 
 /** A part of an index key or a common handle. The value must fit the type. */
-export function encodeKeyDatum(value: Value, type: FieldType, newCollations: boolean): Buffer {
-  const isCollated = value !== null && newCollations && isTextType(type);
-  return keyForm(datumOf(isCollated ? sortKey(bytesOf(value), type.collation) : value, type));
+export function encodeKeyDatum(value: Value, type: FieldType, newCollations: boolean, prefixLength?: number): Buffer {
+  if (value === null) return keyForm(null);
+  if (!isStringType(type)) return keyForm(datumOf(value, type));
+  const bytes = prefixLength === undefined ? bytesOf(value) : prefixOf(bytesOf(value), type, prefixLength);
+  return keyForm({ kind: "bytes", value: newCollations && isTextType(type) ? sortKey(bytes, type.collation) : bytes });
 }
 
-/** Undefined for text that is no value of the type. */
-function datumOfText(text: string, type: FieldType): NonNullable<Datum> | undefined {
-  const kind = codecOf(unnamed(type)).datum;
-  if (kind === "bytes") return { kind, value: storedString(text, type) };
-  if (type.tp === Tp.date || type.tp === Tp.datetime || type.tp === Tp.timestamp) {
-    const packed = packTimeText(text);
-    return packed === undefined ? undefined : { kind: "uint", value: packed };
-  }
-  const exact = parseExact(text);
-  if (!exact) return undefined;
-  if (kind === "float") return { kind, value: type.tp === Tp.float ? Math.fround(Number(text)) : Number(text) };
-  if (kind !== "decimal") return { kind, value: rescale(exact.digits, exact.scale, 0) };
-  const digits = toDecimal(exact, { kind, precision: type.flen, scale: type.decimal });
-  return digits === undefined ? undefined : { kind, value: encodeDecimal(digits, type.flen, type.decimal) };
-}
-
-function storedString(text: string, type: FieldType): Uint8Array {
-  const bytes = bytesOf(text);
-  if (type.tp !== Tp.char) return bytes;
-  return isTextType(type) ? sortKey(bytes, "utf8mb4_bin") : Buffer.concat([bytes], Math.max(bytes.length, type.flen));
+/** As TiDB cuts text, it takes each byte that is not UTF-8 for U+FFFD. */
+function prefixOf(bytes: Uint8Array, type: FieldType, length: number): Uint8Array {
+  if (countsBytes(type)) return bytes.subarray(0, length);
+  const characters = [...textOf(bytes)];
+  return characters.length > length ? bytesOf(characters.slice(0, length).join("")) : bytes;
 }
 
 /** Reads the text that TiDB keeps for a default or a bound. Undefined if our type has no such value. */
 export function parseStoredText(text: string, type: FieldType): Present | undefined {
-  const datum = datumOfText(text, type);
+  const datum = datumOfText(text, unnamed(type));
   return datum && datumValue(datum, type);
 }
 
-/** What the column reads as in a row that lacks it, in value form. */
-export function originDefaultDatum({ name, type, originDefault }: ColumnInfo): Buffer {
-  if (originDefault === undefined) return valueForm(null);
-  const datum = defaultDatum(originDefault, type);
-  if (!datum) throw unsupported(`The default '${originDefault}' of column \`${name}\``);
-  return datum;
+/** TiDB 2.1 and earlier kept a TIMESTAMP's default in the zone of whichever server reads it. */
+export function isInServerZone({ type, version }: ColumnInfo, defaultText: string): boolean {
+  return type.tp === Tp.timestamp && version === 0 && !defaultText.startsWith("0000-00-00");
 }
 
-function defaultDatum(text: string, type: FieldType): Buffer | undefined {
-  const readOnly = readOnlyType(type);
-  if (readOnly) return readOnly.defaultDatum(text);
-  const datum = datumOfText(text, type);
-  return datum && valueForm(datum);
+/** What the column reads as in a row that lacks it, in value form. */
+export function originDefaultDatum(column: ColumnInfo): Buffer {
+  const { name, originDefault } = column;
+  if (originDefault === undefined) return valueForm(null);
+  const datum = isInServerZone(column, originDefault) ? undefined : datumOfText(originDefault, column);
+  if (datum) return valueForm(datum);
+  throw unsupported(
+    `The default '${originDefault}' of column \`${name}\``,
+    "Leave the column out, or read it through TiDB.",
+  );
 }
 
 /** The key that a record or a unique index entry stands for, in the words of TiDB's "Duplicate entry" error. */
-export function describeKey(table: TableInfo, key: Uint8Array): Readonly<{ index: string; values: string }> {
+export function describeKey(
+  table: TableInfo,
+  key: Uint8Array,
+  newCollations: boolean,
+): Readonly<{ index: string; values: string }> {
   const index = table.indexes.find(({ id }) => indexPrefix(table.id, id).equals(key.subarray(0, INDEX_PREFIX_BYTES)));
   const columns = index ? index.parts.map(({ offset }) => table.columns[offset]!) : handleColumns(table);
   const reader = new DatumReader(key.subarray(index ? INDEX_PREFIX_BYTES : RECORD_PREFIX_BYTES));
@@ -111,6 +101,8 @@ export function describeKey(table: TableInfo, key: Uint8Array): Readonly<{ index
     const datum: Datum = isIntegerHandle
       ? { kind: "int", value: decodeComparableInt(key, RECORD_PREFIX_BYTES) }
       : reader.read();
+    // The key of a string with weights does not give its text back.
+    if (datum?.kind === "bytes" && newCollations && hasWeights(column.type.collation)) return "?";
     const value = datum === null ? undefined : datumValue(datum, column.type);
     return value === undefined ? "NULL" : formatValue(value, dataTypeOf(column, true), UTC);
   });

@@ -1,7 +1,7 @@
 /** The expected bytes are from the test suites of TiKV and TiSpark. test/cluster/store compares with a live TiDB. */
 import { batchOf, BINARY, columnOf, rowsOf } from "@tindra/core";
 import { expect, test } from "vitest";
-import { binaryFieldType, ChunkDecoder, ChunkEncoder, dataTypeOf, decodeRow, describeKey } from "../src/index.ts";
+import { binaryFieldType, ResultDecoder, ResultEncoder, dataTypeOf, decodeRow, describeKey } from "../src/index.ts";
 import { EntryEncoder, Flag, recordKey, RecordDecoder, Tp } from "../src/index.ts";
 
 const bytes = (hex) => Buffer.from(hex.replaceAll(" ", ""), "hex");
@@ -123,8 +123,8 @@ test("an index value of version 1, and the words for its key", () => {
   const handle = `${ONE} 016100000000000000f8 016100000000000000f8`;
   expect(indexValue).toEqual(bytes(`00 7d 01 7f 001d ${handle} 80 00 0100 0000 04 0100 01`));
   expect([...decodeRow(table, key, value).values()]).toEqual([1n, "a", "a "]);
-  expect(describeKey(table, key)).toEqual({ index: "PRIMARY", values: "1-a-a" });
-  expect(describeKey(table, indexKey)).toEqual({ index: "u", values: "1" });
+  expect(describeKey(table, key, true)).toEqual({ index: "PRIMARY", values: "1-a-a" });
+  expect(describeKey(table, indexKey, true)).toEqual({ index: "u", values: "1" });
 });
 
 test("an index value of version 1 counts no spaces for NULL, as TiDB's does", () => {
@@ -139,9 +139,11 @@ test("an index value of version 1 counts no spaces for NULL, as TiDB's does", ()
 test("a decimal in a chunk", () => {
   const columns = [{ name: "d", type: decimal(6, 3) }];
   const chunk = bytes(`01000000 00000000 03 03 03 00 7b000000 00022e1b ${"00".repeat(28)}`);
-  expect(rowsOf(new ChunkDecoder(columns).decode([chunk]), typesOf(columns))).toEqual([[123456n]]);
-  expect(Buffer.from(new ChunkEncoder(columns).encode(batchOf([[123456n]], typesOf(columns))))).toEqual(chunk);
-  expect(() => new ChunkDecoder(columns).decode([chunk.subarray(0, 40)])).toThrow("CORRUPT_DATA");
+  expect(rowsOf(new ResultDecoder(columns).decode([chunk], "chunk"), typesOf(columns))).toEqual([[123456n]]);
+  expect(Buffer.from(new ResultEncoder(columns, "chunk").encode(batchOf([[123456n]], typesOf(columns))))).toEqual(
+    chunk,
+  );
+  expect(() => new ResultDecoder(columns).decode([chunk.subarray(0, 40)], "chunk")).toThrow("CORRUPT_DATA");
 });
 
 test("chunks join into one batch, as narrow as its values allow", () => {
@@ -154,8 +156,8 @@ test("chunks join into one batch, as narrow as its values allow", () => {
     ],
     [[0n, null, 0n, 1n - 10n ** 38n, "bc"]],
   ];
-  const chunks = parts.map((rows) => new ChunkEncoder(columns).encode(batchOf(rows, typesOf(columns))));
-  const batch = new ChunkDecoder(columns).decode(chunks);
+  const chunks = parts.map((rows) => new ResultEncoder(columns, "chunk").encode(batchOf(rows, typesOf(columns))));
+  const batch = new ResultDecoder(columns).decode(chunks, "chunk");
   expect(rowsOf(batch, typesOf(columns))).toEqual(parts.flat());
   expect(batch.columns.map(({ width }) => width)).toEqual([1, 2, 4, 16, undefined]);
 });
@@ -168,8 +170,8 @@ test.for([
     bytes(hex),
     /INCORRECT_STRING_VALUE/,
   ]),
-  [binaryFieldType(Tp.json, -1), null, /type JSON of column `c1` is not supported/],
-  [text(Tp.varchar, 2, "utf8mb4_general_ci"), "a", /collation is utf8mb4_general_ci/],
+  [binaryFieldType(Tp.geometry, -1), null, /type GEOMETRY of column `c1` is not supported/],
+  [text(Tp.varchar, 2, "gbk_chinese_ci"), "a", /collation is gbk_chinese_ci/],
 ])("refusal %#", ([type, value, message]) => {
   const table = tableOf({ 1: type }, { indexes: [{ id: 1, parts: [{ offset: 0 }] }] });
   expect(() => encode(table, [value])).toThrow(message);

@@ -3,6 +3,8 @@ import { ACCESS_SETTINGS } from "./access/settings.ts";
 import { CONNECTION_SETTINGS } from "./connection/settings.ts";
 import { PUSHDOWN_SETTINGS } from "./pushdown/settings.ts";
 import { SCHEMA_SETTINGS } from "./schema/settings.ts";
+import { TYPE_SETTINGS } from "./types/settings.ts";
+import { WRITE_SETTINGS } from "./write/settings.ts";
 
 export const PD_ADDRESSES: Setting<string[]> = {
   key: "spark.tispark.pd.addresses",
@@ -69,4 +71,6 @@ export const TIDB_SETTINGS: readonly Setting<unknown>[] = [
   ...CONNECTION_SETTINGS,
   ...PUSHDOWN_SETTINGS,
   ...SCHEMA_SETTINGS,
+  ...TYPE_SETTINGS,
+  ...WRITE_SETTINGS,
 ];

@@ -1,5 +1,5 @@
 import { batchOf } from "@tindra/core";
-import { ChunkDecoder, ChunkEncoder, dataTypeOf, decodeComparableInt, EntryEncoder } from "@tindra/tidb-codec";
+import { ResultDecoder, ResultEncoder, dataTypeOf, decodeComparableInt, EntryEncoder } from "@tindra/tidb-codec";
 import { RecordDecoder, recordRange, tablePrefix } from "@tindra/tidb-codec";
 import { itemsOf, packedList } from "@tindra/tikv/proto";
 import { expect, test } from "vitest";
@@ -42,8 +42,8 @@ async function compareWithTidb(table, candidates) {
   expect(valuesOf(decoded, table.columns)).toEqual(scanned);
   expect(encode(table, withRowIds(scanned))).toEqual(expected);
   expect(Object.keys(encode(table, withRowIds(scanned), true)).sort()).toEqual(Object.keys(expected));
-  const chunk = new ChunkEncoder(table.columns).encode(decoded);
-  expect(valuesOf(new ChunkDecoder(table.columns).decode([chunk]), table.columns)).toEqual(scanned);
+  const chunk = new ResultEncoder(table.columns, "chunk").encode(decoded);
+  expect(valuesOf(new ResultDecoder(table.columns).decode([chunk], "chunk"), table.columns)).toEqual(scanned);
 }
 
 async function createTable(name, sql) {

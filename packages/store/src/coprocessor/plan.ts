@@ -1,6 +1,6 @@
 /** A request's plan, made ready to run. The pages and regions of one scan all send the same bytes, so plans are kept. */
 import type { Batch } from "@tindra/core";
-import { asBuffer, ChunkEncoder, type TypedColumn } from "@tindra/tidb-codec";
+import { asBuffer, ResultEncoder, type TypedColumn } from "@tindra/tidb-codec";
 import { tipb } from "@tindra/tikv/proto";
 import { executorsOf } from "./executors.ts";
 import { type ScanPlan, scanPlanOf } from "./scan.ts";
@@ -21,7 +21,7 @@ export type Plan = Readonly<{
   scan: ScanPlan;
   run: Operators["run"];
   encodeType: tipb.EncodeType;
-  encoder: ChunkEncoder;
+  encoder: ResultEncoder;
 }>;
 
 /** From the least recently used on. */
@@ -47,7 +47,7 @@ async function translate(data: Uint8Array, endpoint: Endpoint): Promise<Plan> {
   const scan = scanPlanOf(executors.scan, engine);
   const { output, run } = await operatorsOf(scan.columns, executors.above, request.outputOffsets, engine);
   if (request.encodeType !== tipb.EncodeType.TypeChunk) throw refusal("it does not ask for chunks");
-  return { scan, run, encodeType: request.encodeType, encoder: new ChunkEncoder(output) };
+  return { scan, run, encodeType: request.encodeType, encoder: new ResultEncoder(output, "chunk") };
 }
 
 /** A bare scan does without the executor, which is slow to load. */

@@ -1,6 +1,6 @@
 /** Builds coprocessor requests and reads their answers. */
 import { BINARY, bytesOf, columnOf, rowsOf } from "@tindra/core";
-import { ChunkDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
+import { ResultDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
 import {
   binaryFieldType,
   comparableInt,
@@ -64,8 +64,14 @@ export function resultRows(reply, output) {
   const { error, chunks } = tipb.SelectResponse.decode(reply.data);
   const failure = reply.regionError?.message || reply.otherError || error?.msg || (reply.locked && "locked");
   if (failure) throw new Error(failure);
-  const decoder = new ChunkDecoder(output);
-  const rows = valuesOf(decoder.decode(chunks.map(({ rowsData }) => rowsData)), output);
+  const decoder = new ResultDecoder(output);
+  const rows = valuesOf(
+    decoder.decode(
+      chunks.map(({ rowsData }) => rowsData),
+      "chunk",
+    ),
+    output,
+  );
   decoder.release();
   return rows;
 }

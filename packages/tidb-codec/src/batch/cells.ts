@@ -2,8 +2,18 @@
  * Rows and keys are built and taken apart a column at a time, as arrays of cells. A cell is two addresses, a start and
  * an end, both 0 for NULL. With a stride of 4 one cell's end is the next one's start, and with 0 all rows share one.
  */
-import type { BytesColumn } from "@tindra/core";
-import { type Body, copyBytes, i32, type I32, load, type Routine, routine, type Variable } from "@tindra/wasm";
+import { BINARY, type BytesColumn, columnOf } from "@tindra/core";
+import {
+  type Body,
+  copyBytes,
+  i32,
+  type I32,
+  type I64,
+  load,
+  type Routine,
+  routine,
+  type Variable,
+} from "@tindra/wasm";
 import type { Workspace } from "@tindra/wasm";
 import type { Cell } from "../columns/codec.ts";
 import { ifNull, NO_FAILURE, OVERWRITE_BYTES, putValidity, putWords } from "./kernels.ts";
@@ -11,7 +21,7 @@ import { ifNull, NO_FAILURE, OVERWRITE_BYTES, putValidity, putWords } from "./ke
 export const CELL_BYTES = 8;
 
 /** `maxBytes` bounds the sum of their lengths. */
-export type Cells = Readonly<{ address: number; stride: 0 | 4 | 8; maxBytes: number }>;
+export type Cells = Readonly<{ address: number; stride: number; maxBytes: number }>;
 
 export function loadCell(fn: Body, cells: I32, stride: I32 | number, row: I32): Cell {
   const at = fn.let(cells.add(row.mul(stride)));
@@ -51,6 +61,20 @@ export class Output {
     this.skip(length);
   }
 
+  word(value: I64): void {
+    this.#fn.store(8, this.at, value);
+    this.skip(8);
+  }
+
+  uvarint(value: I64): void {
+    const rest = this.#fn.let(value);
+    this.#fn.while(rest.geU(0x80), () => {
+      this.byte(rest.toI32().or(0x80));
+      rest.set(rest.shrU(7));
+    });
+    this.byte(rest.toI32());
+  }
+
   zeros(length: I32): void {
     this.#fn.fill(this.at, 0, length);
     this.skip(length);
@@ -59,6 +83,7 @@ export class Output {
 
 export type CellStep = Readonly<{
   fn: Body;
+  row: I32;
   cell: Cell;
   output: Output;
   /** The number that `CellBatch.map` was given. */
@@ -76,7 +101,14 @@ export function cellKernel(step: (step: CellStep) => Cell | void, whenNull?: (st
   return routine(["i32", "i32", "i32", "i32", "i32", "i32"], ["i32"], (fn, from, stride, rows, to, data, argument) => {
     fn.for(0, rows, (row) => {
       const failIf = (condition: I32): void => fn.if(condition, () => fn.return(row));
-      const context = { fn, cell: loadCell(fn, from, stride, row), output: new Output(fn, data), argument, failIf };
+      const context = {
+        fn,
+        row,
+        cell: loadCell(fn, from, stride, row),
+        output: new Output(fn, data),
+        argument,
+        failIf,
+      };
       const written = { start: fn.let(data), end: data };
       fn.if(
         context.cell.start,
@@ -92,6 +124,14 @@ const stringCells = routine(["i32", "i32", "i32", "i32", "i32"], [], (fn, offset
   fn.for(0, rows, (row) => {
     const { start, end } = loadCell(fn, offsets, 4, row);
     storeCell(fn, cells, row, { start: start.add(shift), end: end.add(shift) });
+    ifNull(fn, validity, row, () => storeCell(fn, cells, row, NULL_CELL));
+  }),
+);
+
+const fixedWidthCells = routine(["i32", "i32", "i32", "i32", "i32"], [], (fn, data, width, validity, rows, cells) =>
+  fn.for(0, rows, (row) => {
+    const start = fn.let(data.add(row.mul(width)));
+    storeCell(fn, cells, row, { start, end: start.add(width) });
     ifNull(fn, validity, row, () => storeCell(fn, cells, row, NULL_CELL));
   }),
 );
@@ -136,6 +176,28 @@ export class CellBatch {
     workspace.link(stringCells)(offsets, data - first, validity, rows, cells.address);
     workspace.free(offsets);
     return cells;
+  }
+
+  /** Cells of one width that lie end to end. `validity` is 0 if none is NULL. */
+  fixed(data: number, width: number, validity: number): Cells {
+    const cells = this.allocate(this.rows * width);
+    this.workspace.link(fixedWidthCells)(data, width, validity, this.rows, cells.address);
+    return cells;
+  }
+
+  /** `map` for conversions that are too rare or too intricate for a kernel. `convert` must not use the workspace. */
+  convert({ address, stride }: Cells, convert: (cell: Buffer, row: number) => Uint8Array | string): Cells {
+    const { bytes, view } = this.workspace;
+    const converted = Array.from({ length: this.rows }, (_, row) => {
+      const start = view.getUint32(address + row * stride, true);
+      return start === 0 ? null : convert(bytes.subarray(start, view.getUint32(address + row * stride + 4, true)), row);
+    });
+    return this.strings(columnOf(converted, BINARY) as BytesColumn);
+  }
+
+  /** The bound of cells that are each at most this much longer. */
+  grown({ maxBytes }: Cells, bytesPerRow: number): Readonly<{ writes: number }> {
+    return { writes: maxBytes + bytesPerRow * this.rows };
   }
 
   map(kernel: CellKernel, from: Cells, { writes, argument = 0, onFailure }: MapOptions = {}): Cells {

@@ -1,11 +1,26 @@
-import { bitmapBytes, type Column, TindraError } from "@tindra/core";
+import { type Batch, bitmapBytes, type Column, TindraError } from "@tindra/core";
 import { type Body, i32, type I32, i64, type Workspace } from "@tindra/wasm";
 import type { Exits, FixedCodec } from "../columns/codec.ts";
-import { markNull, NO_FAILURE, OVERWRITE_BYTES, viewBytes } from "./kernels.ts";
-import { narrowSlots } from "./slots.ts";
+import { Lender, markNull, NO_FAILURE, OVERWRITE_BYTES, viewBytes } from "./kernels.ts";
+import { narrow, viewFixed } from "./slots.ts";
 
 /** Gives a column once nothing more will be allocated: growing the memory detaches its views. */
-export type PendingColumn = () => Column;
+export type PendingColumn = Readonly<{ view: () => Column; zeroDates: number }>;
+
+export abstract class Decoder extends Lender {
+  /** How many zero dates have been read as NULL so far. */
+  zeroDates = 0;
+
+  protected finish(rows: number, columns: readonly PendingColumn[]): Batch {
+    for (const { zeroDates } of columns) this.zeroDates += zeroDates;
+    return { rows, columns: columns.map(({ view }) => view()) };
+  }
+}
+
+/** `what` completes "The column holds ...". */
+export function unreadable(name: string, what: string): TindraError {
+  return new TindraError("UNREADABLE_VALUE", `Column \`${name}\` holds ${what}.`);
+}
 
 /** What a decoding kernel returns: the row that failed, the number of NULLs, and how many of those were zero dates. */
 export const DECODED = ["i32", "i32", "i32"] as const;
@@ -45,7 +60,6 @@ export function decodeLoop(
 /** The memory of one decoded column, and the tally of the kernels that fill it. */
 export class ColumnBuilder {
   readonly validity: number;
-  zeroDates = 0;
   readonly #workspace: Workspace;
   readonly #rows: number;
   #nulls = 0;
@@ -60,18 +74,15 @@ export class ColumnBuilder {
   /** `fill` runs kernels over the slots, and gives what each returned. */
   fixed(name: string, codec: FixedCodec, fill: (slots: number) => (readonly number[])[]): PendingColumn {
     const slots = this.#workspace.allocate(this.#rows * codec.slotBytes);
-    for (const [failed, nulls, zeroDates] of fill(slots)) {
-      if (failed !== NO_FAILURE) {
-        throw new TindraError("UNREADABLE_VALUE", `Column \`${name}\` holds ${codec.unreadable}.`);
-      }
+    let zeroDates = 0;
+    for (const [failed, nulls, zeros] of fill(slots)) {
+      if (failed !== NO_FAILURE) throw unreadable(name, codec.unreadable);
       this.#nulls += nulls!;
-      this.zeroDates += zeroDates!;
+      zeroDates += zeros!;
     }
-    const { address, width } = narrowSlots(this.#workspace, slots, this.#rows, codec);
-    return () => {
-      const data = this.#workspace.bytes.subarray(address, address + this.#rows * width);
-      return { kind: "fixed", width, data, validity: this.#bitmap() };
-    };
+    const full = { address: slots, width: codec.slotBytes };
+    const values = codec.datum === "float" ? full : narrow(this.#workspace, full, this.#rows);
+    return { zeroDates, view: () => ({ ...viewFixed(this.#workspace, values, this.#rows), validity: this.#bitmap() }) };
   }
 
   /** `fill` writes every offset after the first, and gives the number of NULLs. */
@@ -80,7 +91,8 @@ export class ColumnBuilder {
     const data = this.#workspace.allocate(maxBytes + OVERWRITE_BYTES);
     this.#workspace.view.setInt32(offsets, 0, true);
     this.#nulls = fill(offsets, data);
-    return () => ({ ...viewBytes(this.#workspace, offsets, data, this.#rows), validity: this.#bitmap() });
+    const view = (): Column => ({ ...viewBytes(this.#workspace, offsets, data, this.#rows), validity: this.#bitmap() });
+    return { zeroDates: 0, view };
   }
 
   #bitmap(): Uint8Array | undefined {

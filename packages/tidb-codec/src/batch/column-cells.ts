@@ -1,13 +1,18 @@
 /** A column of a batch to cells, with the checks of TiDB's strict mode. */
+import { isUtf8 } from "node:buffer";
 import { type BytesColumn, type Column, columnReader, type ErrorCode, type FixedColumn } from "@tindra/core";
 import { columnOf, formatValue, isNullAt, type Present, TimeZone, TindraError, unsupported } from "@tindra/core";
-import { type I32, routine, Workspace } from "@tindra/wasm";
-import type { FixedCodec } from "../columns/codec.ts";
+import { type I32, load, routine, Workspace } from "@tindra/wasm";
+import type { FixedCodec, TextForm } from "../columns/codec.ts";
 import { codecOf } from "../columns/codecs.ts";
-import { fieldTypeName, Flag, hasFlag, isBlobType, isTextType, Tp, type TypedColumn } from "../schema/field-type.ts";
-import { CellBatch, type Cells, NULL_CELL, storeCell } from "./cells.ts";
+import { floatLimits, readFloatCell, writeFloatCell } from "../columns/float.ts";
+import { readWord } from "../columns/integer.ts";
+import { hasEqualMembers } from "../columns/members.ts";
+import { fieldTypeName, Flag, hasFlag, hasMembers, isBlobType, isStringType } from "../schema/field-type.ts";
+import { isTextType, Tp, type TypedColumn } from "../schema/field-type.ts";
+import { CellBatch, cellKernel, type Cells, NULL_CELL, storeCell } from "./cells.ts";
 import { ifNull, memoize, NO_FAILURE, putValidity } from "./kernels.ts";
-import { putSlots } from "./slots.ts";
+import { putIntegers } from "./slots.ts";
 import { checkText, limitBytes, limitChar, limitVarchar, MAX_CODE_POINT, padBytes } from "./strings.ts";
 
 export const THROUGH_TIDB = "Write to this table through TiDB.";
@@ -37,24 +42,52 @@ const fixedCells = memoize((codec: FixedCodec) =>
   }),
 );
 
+/** The argument is the address of two doubles, the limits of a FLOAT(m,d) or a DOUBLE(m,d). */
+const roundToPlaces = memoize((isFloat: boolean) =>
+  cellKernel(({ fn, cell, output, argument, failIf }) => {
+    const [shift, highest] = [load.f64(argument), load.f64(argument, 8)];
+    const value = fn.let(readFloatCell(fn, cell.start).mul(shift).nearest().div(shift));
+    failIf(value.abs().gt(highest));
+    writeFloatCell(fn, output.at, isFloat ? fn.let(value.toFloat()) : value);
+    output.skip(8);
+  }),
+);
+
+/** Strict mode does not store an ENUM's error value. */
+const refuseZero = cellKernel(({ fn, cell, failIf }) => {
+  failIf(readWord(fn, cell, "uint").isZero());
+  return cell;
+});
+
 /** Refuses a column whose values we cannot store exactly as TiDB would. */
-export function assertWritable(column: TypedColumn): void {
-  const { name, type } = column;
-  if (codecOf(column).datum === "float" && type.decimal >= 0) {
-    throw unsupported(
-      `Writing the ${fieldTypeName(type)}(${type.flen},${type.decimal}) column \`${name}\``,
-      THROUGH_TIDB,
-    );
-  }
+export function assertWritable({ name, type }: TypedColumn): void {
   if (isTextType(type) && !Object.hasOwn(HIGHEST_CODE_POINTS, type.charset)) {
     throw unsupported(`Writing the character set ${type.charset} of column \`${name}\``, THROUGH_TIDB);
+  }
+  if (hasMembers(type) && hasEqualMembers(type)) {
+    throw unsupported(`Writing column \`${name}\`, two of whose members are equal,`, THROUGH_TIDB);
+  }
+}
+
+/** Refuses a column in which two stored values read as one text, from which we could not make their keys again. */
+export function assertReadsUnambiguously({ name, type }: TypedColumn): void {
+  if (hasMembers(type) && hasEqualMembers({ ...type, members: ["", ...(type.members ?? [])] })) {
+    throw unsupported(`Making a key of column \`${name}\`, which has an empty or a repeated member,`, THROUGH_TIDB);
   }
 }
 
 /** The cells of values that are to be stored, which may have been rounded, cut or padded. */
 export function checkedCells(batch: CellBatch, target: TypedColumn, column: Column): Cells {
-  if (column.validity && hasFlag(target.type, Flag.notNull)) assertNoNulls(target, column, batch.rows);
-  return column.kind === "bytes" ? checkedStrings(batch, target, column) : storedCells(batch, target, column);
+  const { type } = target;
+  if (column.validity && hasFlag(type, Flag.notNull)) assertNoNulls(target, column, batch.rows);
+  if (isStringType(type)) return checkedStrings(batch, target, column as BytesColumn);
+  const cells = storedCells(batch, target, column);
+  if (type.tp === Tp.enum) return batch.map(refuseZero, cells, { onFailure: invalidText(target, column) });
+  const limits = codecOf(target).datum === "float" && floatLimits(type);
+  if (!limits) return cells;
+  const argument = batch.workspace.put(new Uint8Array(Float64Array.of(limits.shift, limits.highest).buffer));
+  const options = { writes: cells.maxBytes, argument, onFailure: outOfRange(target, column) };
+  return batch.map(roundToPlaces(type.tp === Tp.float), cells, options);
 }
 
 /** Whether an INSERT of the value would succeed. */
@@ -74,17 +107,26 @@ export function canStore(target: TypedColumn, value: Present): boolean {
 /** The cells of values that were read from the table, which must come out as they were stored. */
 export function storedCells(batch: CellBatch, target: TypedColumn, column: Column): Cells {
   const codec = codecOf(target);
-  if (codec.datum === "bytes") return batch.strings(column as BytesColumn);
+  if (codec.kind === "bytes") {
+    const cells = batch.strings(column as BytesColumn);
+    return codec.text ? parsedCells(batch, cells, codec.text, invalidText(target, column)) : cells;
+  }
   const { workspace, rows } = batch;
-  const slots = putSlots(workspace, column as FixedColumn, rows, codec);
+  const slots = putIntegers(workspace, column as FixedColumn, rows, codec.slotBytes);
   const cells = batch.allocate(rows * codec.maxCellBytes);
   const [validity, data] = [putValidity(workspace, column, rows), batch.allocateData(cells.maxBytes)];
   const failed = workspace.link(fixedCells(codec))(slots, validity, rows, cells.address, data);
-  if (failed !== NO_FAILURE) {
-    throw rejection("CAST_OVERFLOW_IN_TABLE_INSERT", "is out of range for", target, column)(failed);
-  }
+  if (failed !== NO_FAILURE) throw outOfRange(target, column)(failed);
   workspace.free(slots);
   return cells;
+}
+
+function parsedCells(batch: CellBatch, texts: Cells, form: TextForm, onFailure: (row: number) => Error): Cells {
+  return batch.convert(texts, (text, row) => {
+    const cell = isUtf8(text) ? form.parse(text.toString()) : undefined;
+    if (!cell) throw onFailure(row);
+    return cell;
+  });
 }
 
 function assertNoNulls({ name }: TypedColumn, column: Column, rows: number): void {
@@ -106,6 +148,14 @@ function checkedStrings(batch: CellBatch, target: TypedColumn, column: BytesColu
   const onFailure = rejection("INCORRECT_STRING_VALUE", `is not ${type.charset} text, as needed by`, target, column);
   const text = batch.map(checkText, cells, { argument: HIGHEST_CODE_POINTS[type.charset], onFailure });
   return batch.map(isBlobType(type) ? limitBytes : type.tp === Tp.char ? limitChar : limitVarchar, text, limit);
+}
+
+function outOfRange(target: TypedColumn, column: Column): (row: number) => Error {
+  return rejection("CAST_OVERFLOW_IN_TABLE_INSERT", "is out of range for", target, column);
+}
+
+function invalidText(target: TypedColumn, column: Column): (row: number) => Error {
+  return rejection("CAST_INVALID_INPUT", "is not valid for", target, column);
 }
 
 function rejection(code: ErrorCode, complaint: string, target: TypedColumn, column: Column): (row: number) => Error {

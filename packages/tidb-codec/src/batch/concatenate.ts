@@ -1,4 +1,4 @@
-/** Joins cells into keys and index values. What goes in depends on whether the entry is distinct. */
+/** Joins the cells of each row. What goes into a key or an index value depends on whether the entry is distinct. */
 import { i32, load, routine } from "@tindra/wasm";
 import { type CellBatch, type Cells, loadCell, Output } from "./cells.ts";
 import { putWords } from "./kernels.ts";
@@ -31,12 +31,17 @@ export function distinctFlags({ workspace, rows }: CellBatch, isUnique: boolean,
   return flags;
 }
 
+/** The results lie end to end, and their ends make a column's offsets. */
+export function concatenate(batch: CellBatch, parts: readonly Cells[]): Cells {
+  return concatenateEither(batch, distinctFlags(batch, true, []), parts, []);
+}
+
 /** Joins the parts of `ifDistinct` in the rows whose flag is set, and those of `otherwise` in the rest. */
-export function concatenate(
+export function concatenateEither(
   batch: CellBatch,
   flags: number,
   ifDistinct: readonly Cells[],
-  otherwise: readonly Cells[] = [],
+  otherwise: readonly Cells[],
 ): Cells {
   const { workspace, rows } = batch;
   const parts = [...otherwise, ...ifDistinct];

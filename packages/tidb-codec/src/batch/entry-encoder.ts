@@ -1,12 +1,12 @@
 import { type Batch, canOrder, unsupported } from "@tindra/core";
-import { isStorableType } from "../columns/codecs.ts";
-import { fieldTypeName, isTextType } from "../schema/field-type.ts";
+import { isReadableType } from "../columns/codecs.ts";
+import { fieldTypeName, hasMembers, isTextType } from "../schema/field-type.ts";
 import { clusteredIndex, type ColumnInfo, handleColumns, type IndexInfo } from "../schema/table-info.ts";
 import { ROW_ID_COLUMN, type TableInfo } from "../schema/table-info.ts";
 import { CellBatch, type Cells } from "./cells.ts";
-import { assertWritable, checkedCells, storedCells, THROUGH_TIDB } from "./column-cells.ts";
+import { assertReadsUnambiguously, assertWritable, checkedCells, storedCells, THROUGH_TIDB } from "./column-cells.ts";
 import { Lender, type Pairs, viewBytes } from "./kernels.ts";
-import { type EntryKeys, TableEntries } from "./table-entries.ts";
+import { type EntryKeys, type RowFormat, TableEntries } from "./table-entries.ts";
 
 /** `distinct[i]` is 1 when no other row may have key i. */
 export type Entries = Pairs & Readonly<{ distinct: Uint8Array }>;
@@ -15,6 +15,8 @@ export type EncoderOptions = Readonly<{
   newCollations: boolean;
   /** For deleting rows that were read from the table: every value comes out empty. */
   keysOnly?: boolean;
+  /** 2 unless set. */
+  rowFormat?: RowFormat;
 }>;
 
 /** Encodes rows as a table's keys and values. Making one refuses a table that we cannot write exactly as TiDB would. */
@@ -37,23 +39,24 @@ export class EntryEncoder extends Lender {
     const all = table.handle === "row-id" ? [...table.columns, ROW_ID_COLUMN] : table.columns;
     this.columns = options.keysOnly ? all.filter((column) => inKeys.has(column)) : all;
     this.columns.forEach(assertTypeKnown);
-    if (!options.keysOnly) this.columns.forEach(assertWritable);
+    this.columns.forEach(options.keysOnly ? assertReadsUnambiguously : assertWritable);
     if (options.newCollations) inKeys.forEach(assertSortKeyKnown);
   }
 
   /** The records, then the entries of each index. All are in the order of the rows. */
   encode({ rows, columns }: Batch): Entries[] {
-    const { newCollations, keysOnly } = this.#options;
+    const { newCollations, keysOnly, rowFormat = 2 } = this.#options;
     const workspace = this.freshWorkspace();
     const batch = new CellBatch(workspace, rows);
     const toCells = keysOnly ? storedCells : checkedCells;
-    const cells = new Map(this.columns.map((column, i) => [column.id, toCells(batch, column, columns[i]!)]));
+    const targets = newCollations ? this.columns : this.columns.map(matchingMembersExactly);
+    const cells = new Map(targets.map((column, i) => [column.id, toCells(batch, column, columns[i]!)]));
     const entries = new TableEntries(batch, this.#table, newCollations, cells);
     const noValues: Cells | undefined = keysOnly
       ? { address: workspace.allocateZeroed(4 * (rows + 1)), stride: 4, maxBytes: 0 }
       : undefined;
     const encoded: (EntryKeys & { values: Cells })[] = [
-      { ...entries.recordKeys(), values: noValues ?? entries.recordValues() },
+      { ...entries.recordKeys(), values: noValues ?? entries.recordValues(rowFormat) },
     ];
     for (const index of this.#indexes) {
       const { keys, flags } = entries.indexKeys(index);
@@ -68,8 +71,12 @@ export class EntryEncoder extends Lender {
   }
 }
 
+function matchingMembersExactly(column: ColumnInfo): ColumnInfo {
+  return hasMembers(column.type) ? { ...column, type: { ...column.type, collation: "binary" } } : column;
+}
+
 function assertTypeKnown({ name, type }: ColumnInfo): void {
-  if (!isStorableType(type))
+  if (!isReadableType(type))
     throw unsupported(`Writing the type ${fieldTypeName(type)} of column \`${name}\``, THROUGH_TIDB);
 }
 

@@ -1,20 +1,19 @@
 /** Kernels between the cells of a row and the parts of keys and index values. */
-import { type Body, i32, type I32, i64, type I64, load, select, swapBytes } from "@tindra/wasm";
+import { type Body, i32, i64, type I64, load, select, swapBytes } from "@tindra/wasm";
 import { FULL_GROUP, GROUP_BYTES, SIGN_BIT } from "../bytes/comparable.ts";
-import { DatumFlag } from "../bytes/datum.ts";
-import { DECIMAL_HEADER_BYTES, GROUP_DIGITS } from "../bytes/decimal.ts";
-import { RECORD_PREFIX_BYTES } from "../bytes/keys.ts";
-import type { Cell, Codec } from "../columns/codec.ts";
-import { readWord, type Sign, writeWord } from "../columns/integer.ts";
-import { type CellStep, cellKernel, type Output } from "./cells.ts";
+import { corrupt } from "../bytes/corrupt.ts";
+import { DatumFlag, type DatumKind, isWordKind } from "../bytes/datum.ts";
+import type { Cell } from "../columns/codec.ts";
+import { readWord, type Sign, signOf, writeWord } from "../columns/integer.ts";
+import { type CellBatch, cellKernel, type Cells, type Output } from "./cells.ts";
+import { readDatum } from "./datum-cells.ts";
 import { memoize } from "./kernels.ts";
 import { withoutTrailingSpaces } from "./strings.ts";
 
-const COMMON_HANDLE_FLAG = 0x7f;
+export const COMMON_HANDLE_FLAG = 0x7f;
 
 function appendSwapped(fn: Body, output: Output, word: I64): void {
-  fn.store(8, output.at, swapBytes(fn, word));
-  output.skip(8);
+  output.word(swapBytes(fn, word));
 }
 
 function appendComparableBytes(fn: Body, output: Output, { start, end }: Cell): void {
@@ -32,13 +31,13 @@ function appendComparableBytes(fn: Body, output: Output, { start, end }: Cell): 
 }
 
 /** The key form of each cell. */
-export const keyDatum = memoize((kind: Codec["datum"]) =>
+export const keyDatum = memoize((kind: DatumKind) =>
   cellKernel(
     ({ fn, cell, output }) => {
       output.byte(DatumFlag[kind]);
       if (kind === "bytes") appendComparableBytes(fn, output, cell);
-      else if (kind === "float" || kind === "decimal") output.append(cell);
-      else appendSwapped(fn, output, readWord(fn, cell, kind).xor(kind === "int" ? SIGN_BIT : 0));
+      else if (!isWordKind(kind)) output.append(cell);
+      else appendSwapped(fn, output, readWord(fn, cell, signOf(kind)).xor(kind === "uint" ? 0 : SIGN_BIT));
     },
     ({ output }) => output.byte(DatumFlag.null),
   ),
@@ -62,10 +61,7 @@ export const integerHandle = memoize((sign: Sign) =>
 );
 
 /** An index value has an integer handle without the flipped sign. */
-export const integerHandleInValue = cellKernel(({ fn, cell, output }) => {
-  fn.store(8, output.at, load.i64(cell.start).xor(0x80));
-  output.skip(8);
-});
+export const integerHandleInValue = cellKernel(({ cell, output }) => output.word(load.i64(cell.start).xor(0x80)));
 
 export const commonHandleInValue = cellKernel(({ cell, output }) => {
   const length = cell.end.sub(cell.start);
@@ -85,63 +81,38 @@ export const paddedValue = cellKernel(({ fn, cell, output }) => {
   fn.if(padding, () => output.zeros(padding));
 });
 
-export const handleOfKey = cellKernel(({ cell, failIf }) => {
-  const start = cell.start.add(RECORD_PREFIX_BYTES);
-  failIf(start.add(8).gtU(cell.end));
+/** Drops as many bytes as the argument says. */
+export const afterPrefix = cellKernel(({ cell, argument, failIf }) => {
+  const start = cell.start.add(argument);
+  failIf(start.gtU(cell.end));
   return { start, end: cell.end };
 });
 
-export const integerOfHandle = cellKernel(({ fn, cell, output }) =>
-  appendSwapped(fn, output, load.i64(cell.start).xor(0x80)),
+/** The comparable integer at the start of each cell. */
+export const firstInteger = cellKernel(({ fn, cell, output, failIf }) => {
+  failIf(cell.start.add(8).gtU(cell.end));
+  appendSwapped(fn, output, load.i64(cell.start).xor(0x80));
+});
+
+const afterFirstDatum = cellKernel(({ fn, cell, failIf }) => {
+  const start = fn.let(cell.start);
+  readDatum(fn, start, cell.end, failIf);
+  return { start, end: cell.end };
+});
+
+/** The first datum of each cell, as a row would hold it. It writes at most a word more than the datum's length. */
+const firstDatum = cellKernel(({ fn, cell, output, failIf }) =>
+  readDatum(fn, fn.let(cell.start), cell.end, failIf, output),
 );
 
-/** The bytes that a side of a decimal's point takes. */
-function digitBytes(digits: I32): I32 {
-  return digits.divU(GROUP_DIGITS).shl(2).add(digits.remU(GROUP_DIGITS).add(1).shrU(1));
+/** The cells of the first datums of each key, and what follows them. */
+export function splitKeys(batch: CellBatch, keys: Cells, count: number): Readonly<{ parts: Cells[]; rest: Cells }> {
+  const onFailure = (): Error => corrupt("A stored key is malformed");
+  const parts: Cells[] = [];
+  let rest = keys;
+  while (parts.length < count) {
+    parts.push(batch.map(firstDatum, rest, { ...batch.grown(rest, 8), onFailure }));
+    rest = batch.map(afterFirstDatum, rest, { onFailure });
+  }
+  return { parts, rest };
 }
-
-/** Where the datum at the start of a cell ends. */
-function datumEnd({ fn, cell, failIf }: CellStep): I32 {
-  const flag = fn.let(load.u8(cell.start));
-  failIf(flag.eq(DatumFlag.null).or(flag.eq(DatumFlag.compactBytes)).or(flag.gtU(DatumFlag.duration)));
-  const end = fn.let(cell.start.add(9));
-  fn.if(flag.eq(DatumFlag.decimal), () => {
-    const [precision, scale] = [load.u8(cell.start, 1), load.u8(cell.start, 2)];
-    const digits = digitBytes(precision.sub(scale).and(0xff)).add(digitBytes(scale));
-    end.set(cell.start.add(digits).add(1 + DECIMAL_HEADER_BYTES));
-  });
-  fn.if(flag.eq(DatumFlag.bytes), () => {
-    fn.while(end.ltU(cell.end).and(load.u8(end).eq(FULL_GROUP)), () => end.set(end.add(GROUP_BYTES + 1)));
-    failIf(
-      load
-        .u8(end)
-        .sub(FULL_GROUP - GROUP_BYTES)
-        .geU(GROUP_BYTES),
-    );
-    end.set(end.add(1));
-  });
-  failIf(end.gtU(cell.end));
-  return end;
-}
-
-export const afterFirstDatum = cellKernel((step) => ({ start: datumEnd(step), end: step.cell.end }));
-
-/** The first datum of each cell, as a row would hold it. It is never longer than the datum. */
-export const firstDatum = cellKernel((step) => {
-  const { fn, cell, output } = step;
-  const [flag, start, end] = [load.u8(cell.start), fn.let(cell.start.add(1)), datumEnd(step)];
-  const appendGroup = (group: I32): void => {
-    fn.store(8, output.at, load.i64(group));
-    output.skip(load.u8(group, GROUP_BYTES).sub(FULL_GROUP - GROUP_BYTES));
-  };
-  const appendWord = (): void => {
-    const flipped = select(flag.eq(DatumFlag.uint), i64(0), i64(0x80));
-    appendSwapped(fn, output, load.i64(start).xor(flipped));
-  };
-  const isAsInRow = flag.eq(DatumFlag.float).or(flag.eq(DatumFlag.decimal));
-  fn.if(
-    flag.eq(DatumFlag.bytes),
-    () => fn.for(start, end, appendGroup, GROUP_BYTES + 1),
-    () => fn.if(isAsInRow, () => output.append({ start, end }), appendWord),
-  );
-});

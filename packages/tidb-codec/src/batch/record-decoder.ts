@@ -1,16 +1,16 @@
 import { type Batch, BINARY, type BytesColumn, columnOf, rowsOf, type Value } from "@tindra/core";
-import { i32, routine } from "@tindra/wasm";
 import { corrupt } from "../bytes/corrupt.ts";
 import { cellForm, DatumReader } from "../bytes/datum.ts";
-import type { FixedCodec } from "../columns/codec.ts";
-import { codecOf, isStorableType } from "../columns/codecs.ts";
+import { RECORD_PREFIX_BYTES } from "../bytes/keys.ts";
+import { codecOf, isPlainType } from "../columns/codecs.ts";
 import type { TypedColumn } from "../schema/field-type.ts";
 import { type ColumnInfo, handleColumns, type TableInfo } from "../schema/table-info.ts";
 import { originDefaultDatum } from "../values.ts";
-import { CELL_BYTES, CellBatch, type Cells, loadCell, Output } from "./cells.ts";
-import { ColumnBuilder, DECODED, decodeLoop, type PendingColumn } from "./column-builder.ts";
-import { Lender, markNull, memoize, type Pairs } from "./kernels.ts";
-import { afterFirstDatum, firstDatum, handleOfKey, integerOfHandle } from "./key-cells.ts";
+import { CellBatch, type Cells } from "./cells.ts";
+import { Decoder } from "./column-builder.ts";
+import { decodeCells } from "./decode-cells.ts";
+import type { Pairs } from "./kernels.ts";
+import { afterPrefix, firstInteger, splitKeys } from "./key-cells.ts";
 import { upgradeRows } from "./row-format-1.ts";
 import { unpackRows } from "./row-format.ts";
 
@@ -20,47 +20,8 @@ export type RecordColumn = TypedColumn & Readonly<{ id: number; defaultDatum?: U
 /** The ids of the columns that keys are made of, in order. */
 export type HandleShape = Readonly<{ isInteger: boolean; ids: readonly number[] }>;
 
-const decodeFixed = memoize((codec: FixedCodec) =>
-  routine(["i32", "i32", "i32", "i32"], DECODED, (fn, cells, rows, slots, validity) =>
-    decodeLoop(fn, codec, { slots, validity, first: i32(0) }, rows, (row, slot, exits, skip) => {
-      const cell = loadCell(fn, cells, CELL_BYTES, row);
-      fn.if(cell.start.isZero(), skip);
-      codec.fromCell(fn, cell, slot, exits);
-    }),
-  ),
-);
-
-const totalLength = routine(["i32", "i32"], ["i32"], (fn, cells, rows) => {
-  const total = fn.let(i32(0));
-  fn.for(0, rows, (row) => {
-    const { start, end } = loadCell(fn, cells, CELL_BYTES, row);
-    total.set(total.add(end.sub(start)));
-  });
-  fn.return(total);
-});
-
-const gatherStrings = routine(
-  ["i32", "i32", "i32", "i32", "i32"],
-  ["i32"],
-  (fn, cells, rows, offsets, data, validity) => {
-    const [output, nulls] = [new Output(fn, fn.let(data)), fn.let(i32(0))];
-    fn.for(0, rows, (row) => {
-      const cell = loadCell(fn, cells, CELL_BYTES, row);
-      output.append(cell);
-      fn.store(4, offsets.add(row.shl(2)), output.at.sub(data), 4);
-      fn.if(cell.start.isZero(), () => {
-        markNull(fn, validity, row);
-        nulls.set(nulls.add(1));
-      });
-    });
-    fn.return(nulls);
-  },
-);
-
 /** Decodes stored records, in either row format. */
-export class RecordDecoder extends Lender {
-  /** How many zero dates have been read as NULL so far. */
-  zeroDates = 0;
+export class RecordDecoder extends Decoder {
   readonly #columns: readonly RecordColumn[];
   readonly #handle: HandleShape;
   readonly #defaults: readonly (Uint8Array | null)[];
@@ -94,43 +55,28 @@ export class RecordDecoder extends Lender {
       unpackRows(batch, batch.strings(values), wanted) ??
       unpackRows(batch, batch.strings(upgradeRows(values, count)), wanted);
     if (!cells) throw corrupt("A stored row is malformed");
-    const columns = this.#columns.map((column, index) => this.#decodeColumn(batch, column, cells[index]!));
-    return { rows: count, columns: columns.map((column) => column()) };
+    return this.finish(
+      count,
+      this.#columns.map((column, index) => decodeCells(batch, column, cells[index]!)),
+    );
   }
 
   #handleCells(batch: CellBatch, keys: BytesColumn): Map<number, Cells> {
     const { isInteger, ids } = this.#handle;
-    const cells = new Map<number, Cells>();
-    const isWanted = (id: number): boolean => this.#columns.some((column) => column.id === id);
-    if (!ids.some(isWanted)) return cells;
+    const count = ids.findLastIndex((id) => this.#columns.some((column) => column.id === id)) + 1;
+    if (count === 0) return new Map();
     const onFailure = (): Error => corrupt("A record's key is malformed");
-    let rest = batch.map(handleOfKey, batch.strings(keys), { onFailure });
-    if (isInteger) return cells.set(ids[0]!, batch.map(integerOfHandle, rest, { writes: 8 * batch.rows }));
-    for (const [index, id] of ids.slice(0, ids.findLastIndex(isWanted) + 1).entries()) {
-      if (index > 0) rest = batch.map(afterFirstDatum, rest, { onFailure });
-      if (isWanted(id)) cells.set(id, batch.map(firstDatum, rest, { writes: rest.maxBytes, onFailure }));
-    }
-    return cells;
-  }
-
-  #decodeColumn({ workspace, rows }: CellBatch, column: TypedColumn, { address }: Cells): PendingColumn {
-    const [codec, builder] = [codecOf(column), new ColumnBuilder(workspace, rows)];
-    if (codec.datum === "bytes") {
-      return builder.strings(workspace.link(totalLength)(address, rows), (offsets, data) =>
-        workspace.link(gatherStrings)(address, rows, offsets, data, builder.validity),
-      );
-    }
-    const decoded = builder.fixed(column.name, codec, (slots) => [
-      workspace.link(decodeFixed(codec))(address, rows, slots, builder.validity),
-    ]);
-    this.zeroDates += builder.zeroDates;
-    return decoded;
+    const handles = batch.map(afterPrefix, batch.strings(keys), { argument: RECORD_PREFIX_BYTES, onFailure });
+    const parts = isInteger
+      ? [batch.map(firstInteger, handles, { writes: 8 * batch.rows, onFailure })]
+      : splitKeys(batch, handles, count).parts;
+    return new Map(parts.map((cells, index) => [ids[index]!, cells]));
   }
 }
 
-/** One record's values by column id, for a look at a system table. Columns that we cannot read are left out. */
+/** One record's values by column id, for a look at a system table. Only columns of plain types are read. */
 export function decodeRow(table: TableInfo, key: Uint8Array, value: Uint8Array): Map<number, Value> {
-  const columns = table.columns.filter(({ type, generated }) => isStorableType(type) && generated?.stored !== false);
+  const columns = table.columns.filter(({ type, generated }) => isPlainType(type) && generated?.stored !== false);
   const decoder = RecordDecoder.forTable(table, columns);
   const single = (bytes: Uint8Array): BytesColumn => columnOf([bytes], BINARY) as BytesColumn;
   try {

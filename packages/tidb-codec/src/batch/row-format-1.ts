@@ -1,8 +1,45 @@
 /** Row format 1 is pairs of datums: a column id, then its value. TiDB has not written it by default since 4.0. */
 import { BINARY, type BytesColumn, columnOf } from "@tindra/core";
+import { load } from "@tindra/wasm";
 import { corrupt } from "../bytes/corrupt.ts";
-import { cellForm, type Datum, DatumReader } from "../bytes/datum.ts";
-import { LARGE_ROW, ROW_FORMAT_2, ROW_HEADER_BYTES } from "./row-format.ts";
+import { cellForm, type Datum, DatumFlag, type DatumKind, DatumReader } from "../bytes/datum.ts";
+import { type CellBatch, cellKernel, type Cells, type CellStep } from "./cells.ts";
+import { concatenate } from "./concatenate.ts";
+import { valueDatums } from "./datum-cells.ts";
+import { LARGE_ROW, ROW_FORMAT_2, ROW_HEADER_BYTES, type RowField } from "./row-format.ts";
+
+const MAX_ID_DATUM_BYTES = 6;
+
+function appendWithId({ cell, output, argument: id }: CellStep): void {
+  output.byte(DatumFlag.varint);
+  output.uvarint(id.toI64U().shl(1));
+  output.append(cell);
+}
+
+const withId = cellKernel(appendWithId);
+const withIdUnlessNull = cellKernel((step) =>
+  step.fn.if(load.u8(step.cell.start).ne(DatumFlag.null), () => appendWithId(step)),
+);
+
+/** A stored value cannot be empty, so a row with no columns is one NULL. */
+const nullIfEmpty = cellKernel(({ fn, cell, output }) =>
+  fn.if(
+    cell.start.eq(cell.end),
+    () => output.byte(DatumFlag.null),
+    () => output.append(cell),
+  ),
+);
+
+/** The fields go in the order given, which for TiDB is that of the table's columns. */
+export function packOldRows(batch: CellBatch, fields: readonly (RowField & Readonly<{ kind: DatumKind }>)[]): Cells {
+  const pairs = fields.map(({ id, kind, cells, listsNull }) => {
+    const datums = valueDatums(batch, kind, cells);
+    const options = { ...batch.grown(datums, MAX_ID_DATUM_BYTES), argument: id };
+    return batch.map(listsNull ? withId : withIdUnlessNull, datums, options);
+  });
+  const rows = concatenate(batch, pairs);
+  return concatenate(batch, [batch.map(nullIfEmpty, rows, batch.grown(rows, 1))]);
+}
 
 /** Rewrites the rows of format 1 in format 2, which the kernels read. */
 export function upgradeRows({ offsets, data }: BytesColumn, count: number): BytesColumn {

@@ -1,7 +1,6 @@
 /** Between a column of any width and the slots that codecs work on. */
 import type { FixedColumn, Width } from "@tindra/core";
 import { type Body, i64, type I32, load, loadSigned, routine, type Workspace } from "@tindra/wasm";
-import type { FixedCodec } from "../columns/codec.ts";
 import { memoize } from "./kernels.ts";
 
 function copyValue(fn: Body, from: I32, fromWidth: Width, to: I32, toWidth: Width): void {
@@ -26,7 +25,7 @@ const bitsNeeded = memoize((width: Width) =>
     const used = fn.let(i64(0));
     fn.for(0, rows, (row) => {
       const slot = slots.add(row.mul(width));
-      const low = fn.let(load.i64(slot));
+      const low = fn.let(loadSigned(width === 16 ? 8 : width, slot));
       if (width === 16) fn.if(load.i64(slot, 8).ne(low.shr(63)), () => fn.return(128));
       used.set(used.or(low.xor(low.shr(63))));
     });
@@ -34,27 +33,32 @@ const bitsNeeded = memoize((width: Width) =>
   }),
 );
 
-export function putSlots(workspace: Workspace, { width, data }: FixedColumn, rows: number, codec: FixedCodec): number {
-  const values = workspace.put(data.subarray(0, rows * width));
-  if (width === codec.slotBytes) return values;
-  const slots = workspace.allocate(rows * codec.slotBytes);
-  workspace.link(resize(width)(codec.slotBytes))(values, slots, rows);
-  workspace.free(values);
-  return slots;
+/** Signed integers of one width, in a workspace. */
+export type Integers = Readonly<{ address: number; width: Width }>;
+
+export function putIntegers(workspace: Workspace, { width, data }: FixedColumn, rows: number, wanted: Width): number {
+  return resized(workspace, { address: workspace.put(data.subarray(0, rows * width)), width }, rows, wanted).address;
 }
 
-/** Moves slots to the smallest width that holds them all. */
-export function narrowSlots(
-  workspace: Workspace,
-  slots: number,
-  rows: number,
-  { datum, slotBytes }: FixedCodec,
-): Readonly<{ address: number; width: Width }> {
-  const bits = datum === "float" ? 8 * slotBytes : workspace.link(bitsNeeded(slotBytes))(slots, rows);
-  const width = ([1, 2, 4, 8, 16] as const).find((bytes) => bits <= 8 * bytes)!;
-  if (width === slotBytes) return { address: slots, width };
+/** Moves integers to the smallest width that holds them all. */
+export function narrow(workspace: Workspace, values: Integers, rows: number): Integers {
+  const bits = workspace.link(bitsNeeded(values.width))(values.address, rows);
+  return resized(
+    workspace,
+    values,
+    rows,
+    ([1, 2, 4, 8, 16] as const).find((bytes) => bits <= 8 * bytes)!,
+  );
+}
+
+function resized(workspace: Workspace, from: Integers, rows: number, width: Width): Integers {
+  if (width === from.width) return from;
   const address = workspace.allocate(rows * width);
-  workspace.link(resize(slotBytes)(width))(slots, address, rows);
-  workspace.free(slots);
+  workspace.link(resize(from.width)(width))(from.address, address, rows);
+  workspace.free(from.address);
   return { address, width };
+}
+
+export function viewFixed(workspace: Workspace, { address, width }: Integers, rows: number): FixedColumn {
+  return { kind: "fixed", width, data: workspace.bytes.subarray(address, address + rows * width) };
 }

@@ -9,26 +9,30 @@
  *   version 0   tail length, [common handle], [restored], tail   the tail is the integer handle, or padding
  *   version 1   00 7d 01, [common handle], [restored]            in every table with a common handle of version 1
  */
-import { sortKeyRule, unsupported } from "@tindra/core";
+import { hasWeights, padsSpaces, sortKey, unsupported } from "@tindra/core";
 import { GROUP_BYTES } from "../bytes/comparable.ts";
 import { DatumFlag } from "../bytes/datum.ts";
 import { decimalBytes } from "../bytes/decimal.ts";
 import { indexPrefix, recordPrefix } from "../bytes/keys.ts";
 import { codecOf } from "../columns/codecs.ts";
-import { type FieldType, Flag, hasFlag, isTextType, isVarcharType, Tp } from "../schema/field-type.ts";
+import { countsBytes, type FieldType, Flag, hasFlag, isTextType, Tp } from "../schema/field-type.ts";
+import { losesOnlySpaces, needsRestoring } from "../schema/restored-data.ts";
 import { clusteredIndex, type ColumnInfo, handleColumns } from "../schema/table-info.ts";
 import type { IndexInfo, IndexPart, TableInfo } from "../schema/table-info.ts";
 import type { CellBatch, Cells } from "./cells.ts";
 import { THROUGH_TIDB } from "./column-cells.ts";
-import { concatenate, distinctFlags } from "./concatenate.ts";
+import { concatenate, concatenateEither, distinctFlags } from "./concatenate.ts";
 import { commonHandleInValue, countSpaces, integerHandle, integerHandleInValue, keyDatum } from "./key-cells.ts";
 import { PADDED_VALUE_BYTES, paddedValue, trimSpaces } from "./key-cells.ts";
+import { packOldRows } from "./row-format-1.ts";
 import { packRows, type RowField } from "./row-format.ts";
 import { checkText, cutToPrefix, MAX_CODE_POINT } from "./strings.ts";
 
+export type RowFormat = 1 | 2;
+
 /** A shorter common handle is padded with zeros, so that it cannot pass for an integer one. */
 const MIN_COMMON_HANDLE_BYTES = 9;
-const VERSION_1_HEADER = [0x00, 0x7d, 0x01];
+export const VERSION_1_HEADER = [0x00, 0x7d, 0x01];
 
 /** `flags` is the address of a byte for each row, which says whether its entry is distinct. */
 export type EntryKeys = Readonly<{ keys: Cells; flags: number }>;
@@ -40,7 +44,6 @@ export class TableEntries {
   readonly #newCollations: boolean;
   readonly #cellsById: ReadonlyMap<number, Cells>;
   readonly #handleParts: readonly IndexPart[];
-  readonly #everyRow: number;
   readonly #handle: Cells;
 
   constructor(batch: CellBatch, table: TableInfo, newCollations: boolean, cellsById: ReadonlyMap<number, Cells>) {
@@ -49,24 +52,24 @@ export class TableEntries {
     this.#newCollations = newCollations;
     this.#cellsById = cellsById;
     this.#handleParts = clusteredIndex(table)?.parts ?? [];
-    this.#everyRow = distinctFlags(batch, true, []);
     this.#handle = table.handle === "common" ? this.#commonHandle() : this.#integerHandle();
   }
 
   recordKeys(): EntryKeys {
     const parts = [this.#batch.constant(recordPrefix(this.#table.id)), this.#handle];
-    return { keys: concatenate(this.#batch, this.#everyRow, parts), flags: this.#everyRow };
+    return { keys: concatenate(this.#batch, parts), flags: distinctFlags(this.#batch, true, []) };
   }
 
-  recordValues(): Cells {
+  recordValues(format: RowFormat): Cells {
     const fields = this.#table.columns
       .filter((column) => !this.#isReadFromKey(column))
-      .map(({ id, default: insertDefault, originDefault }) => ({
-        id,
-        cells: this.#cellsById.get(id)!,
-        listsNull: insertDefault !== undefined || originDefault !== undefined,
+      .map((column) => ({
+        id: column.id,
+        kind: codecOf(column).datum,
+        cells: this.#cellsById.get(column.id)!,
+        listsNull: column.default !== undefined || column.originDefault !== undefined,
       }));
-    return packRows(this.#batch, fields);
+    return format === 1 ? packOldRows(this.#batch, fields) : packRows(this.#batch, fields);
   }
 
   indexKeys({ id, unique, parts }: IndexInfo): EntryKeys {
@@ -77,18 +80,18 @@ export class TableEntries {
     );
     const key = [this.#batch.constant(indexPrefix(this.#table.id, id)), ...parts.map((part) => this.#keyDatums(part))];
     const handle = this.#table.handle === "common" ? [this.#handle] : [this.#bytes(DatumFlag.int), this.#handle];
-    return { keys: concatenate(this.#batch, flags, key, [...key, ...handle]), flags };
+    return { keys: concatenateEither(this.#batch, flags, key, [...key, ...handle]), flags };
   }
 
   indexValues(index: IndexInfo, flags: number): Cells {
     const isVersion1 = this.#table.handle === "common" && this.#table.commonHandleVersion === 1;
-    return concatenate(this.#batch, flags, ...(isVersion1 ? this.#version1(index) : this.#version0(index)));
+    return concatenateEither(this.#batch, flags, ...(isVersion1 ? this.#version1(index) : this.#version0(index)));
   }
 
   #version0({ parts }: IndexInfo): [ifDistinct: Cells[], otherwise: Cells[]] {
     const isRestored = parts.some((part) => this.#needsRestoring(part));
     const restored = this.#restoredData(isRestored ? parts.map((part) => this.#field(part, this.#cellsOf(part))) : []);
-    const padded = restored.map((row) => this.#batch.map(paddedValue, row, this.#grownBy(row, PADDED_VALUE_BYTES)));
+    const padded = restored.map((row) => this.#batch.map(paddedValue, row, this.#batch.grown(row, PADDED_VALUE_BYTES)));
     const otherwise = isRestored ? padded : [this.#bytes("0".charCodeAt(0))];
     const handle = this.#handleInValue();
     if (this.#table.handle === "common") return [[this.#bytes(0), handle, ...restored], otherwise];
@@ -96,13 +99,16 @@ export class TableEntries {
   }
 
   #version1({ parts }: IndexInfo): [ifDistinct: Cells[], otherwise: Cells[]] {
-    const spacesOf = (sign: "int" | "uint") => (part: IndexPart) =>
-      this.#field(part, this.#batch.map(countSpaces(sign), this.#cellsOf(part), { writes: 8 * this.#batch.rows }));
+    const lostOf = (sign: "int" | "uint") => (part: IndexPart) => {
+      const cells = this.#cellsOf(part);
+      if (!losesOnlySpaces(this.#typeOf(part))) return this.#field(part, cells);
+      return this.#field(part, this.#batch.map(countSpaces(sign), cells, { writes: 8 * this.#batch.rows }));
+    };
     const own = parts.filter((part) => !hasFlag(this.#typeOf(part), Flag.primaryKey));
     const ofHandle = this.#handleParts.map((part) => longerPrefix(part, parts));
     const restored = this.#restoredData([
-      ...own.filter((part) => this.#needsRestoring(part)).map(spacesOf("uint")),
-      ...ofHandle.filter((part) => this.#needsRestoring(part)).map(spacesOf("int")),
+      ...own.filter((part) => this.#needsRestoring(part)).map(lostOf("uint")),
+      ...ofHandle.filter((part) => this.#needsRestoring(part)).map(lostOf("int")),
     ]);
     const header = this.#bytes(...VERSION_1_HEADER);
     return [
@@ -133,21 +139,25 @@ export class TableEntries {
     const missing = lengths.reduce((left, length) => left - length, MIN_COMMON_HANDLE_BYTES);
     const padding = missing > 0 ? [this.#batch.constant(Buffer.alloc(missing))] : [];
     const datums = this.#handleParts.map((part) => this.#keyDatums(part));
-    return concatenate(this.#batch, this.#everyRow, [...datums, ...padding]);
+    return concatenate(this.#batch, [...datums, ...padding]);
   }
 
   #handleInValue(): Cells {
     const kernel = this.#table.handle === "common" ? commonHandleInValue : integerHandleInValue;
-    return this.#batch.map(kernel, this.#handle, this.#grownBy(this.#handle, 3));
+    return this.#batch.map(kernel, this.#handle, this.#batch.grown(this.#handle, 3));
   }
 
   #keyDatums(part: IndexPart): Cells {
     const column = this.#table.columns[part.offset]!;
-    const cells = this.#cellsOf(part);
-    const isTrimmed = this.#isCollated(column.type) && sortKeyRule(column.type.collation) !== "bytes";
+    const cells = this.#sortKeys(this.#cellsOf(part), column.type);
     const writes = Math.ceil(cells.maxBytes * (1 + 1 / GROUP_BYTES)) + (GROUP_BYTES + 2) * this.#batch.rows;
-    const sortKeys = isTrimmed ? this.#batch.map(trimSpaces, cells) : cells;
-    return this.#batch.map(keyDatum(codecOf(column).datum), sortKeys, { writes });
+    return this.#batch.map(keyDatum(codecOf(column).datum), cells, { writes });
+  }
+
+  #sortKeys(cells: Cells, type: FieldType): Cells {
+    if (!this.#newCollations || !isTextType(type)) return cells;
+    if (hasWeights(type.collation)) return this.#batch.convert(cells, (text) => sortKey(text, type.collation));
+    return padsSpaces(type.collation) ? this.#batch.map(trimSpaces, cells) : cells;
   }
 
   #cellsOf({ offset, prefixLength }: IndexPart): Cells {
@@ -155,7 +165,7 @@ export class TableEntries {
     const cells = this.#cellsById.get(id)!;
     if (prefixLength === undefined) return cells;
     const cut = { argument: prefixLength };
-    if (type.charset === "binary" || type.charset === "ascii") return this.#batch.map(cutToPrefix("bytes"), cells, cut);
+    if (countsBytes(type)) return this.#batch.map(cutToPrefix("bytes"), cells, cut);
     // A stored latin1 value may be any bytes. TiDB rewrites those that are not UTF-8 as it cuts them, and we do not.
     const onFailure = (): Error =>
       unsupported(`Making a key from a prefix of \`${name}\`, where it is not UTF-8,`, THROUGH_TIDB);
@@ -169,14 +179,8 @@ export class TableEntries {
     return part !== undefined && part.prefixLength === undefined && !this.#needsRestoring(part);
   }
 
-  /** TiDB's rule, for the collations that keys may have here. It leaves TEXT out, though that loses its spaces too. */
   #needsRestoring(part: IndexPart): boolean {
-    const type = this.#typeOf(part);
-    return this.#isCollated(type) && isVarcharType(type) && sortKeyRule(type.collation) !== "bytes";
-  }
-
-  #isCollated(type: FieldType): boolean {
-    return this.#newCollations && isTextType(type);
+    return this.#newCollations && needsRestoring(this.#typeOf(part));
   }
 
   #typeOf({ offset }: IndexPart): FieldType {
@@ -185,10 +189,6 @@ export class TableEntries {
 
   #bytes(...bytes: number[]): Cells {
     return this.#batch.constant(Buffer.from(bytes));
-  }
-
-  #grownBy(cells: Cells, bytesPerRow: number): Readonly<{ writes: number }> {
-    return { writes: cells.maxBytes + bytesPerRow * this.#batch.rows };
   }
 }
 

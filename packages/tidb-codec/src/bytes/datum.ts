@@ -13,6 +13,8 @@ import {
 import { corrupt } from "./corrupt.ts";
 import { decimalBytes } from "./decimal.ts";
 import { JsonKind } from "./json-text.ts";
+import { uvarint, varint } from "./varint.ts";
+import { VECTOR_ELEMENT_BYTES } from "./vector.ts";
 
 export const DatumFlag = {
   null: 0,
@@ -26,14 +28,24 @@ export const DatumFlag = {
   varint: 8,
   uvarint: 9,
   json: 10,
+  vector: 20,
 } as const;
 
-/** A time is a `uint`. A decimal is its binary form, header included. */
+/** Dates, ENUM, SET and BIT are `uint`. A `duration` is a TIME, in nanoseconds. */
+export type WordKind = "int" | "uint" | "duration";
+
+/** A decimal is its binary form, header included. So are JSON and a vector. */
 export type Datum =
   | null
-  | Readonly<{ kind: "int" | "uint"; value: bigint }>
+  | Readonly<{ kind: WordKind; value: bigint }>
   | Readonly<{ kind: "float"; value: number }>
-  | Readonly<{ kind: "bytes" | "decimal"; value: Uint8Array }>;
+  | Readonly<{ kind: "bytes" | "decimal" | "json" | "vector"; value: Uint8Array }>;
+
+export type DatumKind = NonNullable<Datum>["kind"];
+
+export function isWordKind(kind: DatumKind): kind is WordKind {
+  return kind === "int" || kind === "uint" || kind === "duration";
+}
 
 function flagged(flag: number, ...payload: Uint8Array[]): Buffer {
   return Buffer.concat([Buffer.of(flag), ...payload]);
@@ -43,13 +55,16 @@ export function keyForm(datum: Datum): Buffer {
   if (datum === null) return flagged(DatumFlag.null);
   switch (datum.kind) {
     case "int":
-      return flagged(DatumFlag.int, comparableInt(datum.value));
+    case "duration":
+      return flagged(DatumFlag[datum.kind], comparableInt(datum.value));
     case "uint":
       return flagged(DatumFlag.uint, comparableUint(datum.value));
     case "float":
       return flagged(DatumFlag.float, comparableFloat(datum.value));
     case "decimal":
-      return flagged(DatumFlag.decimal, datum.value);
+    case "json":
+    case "vector":
+      return flagged(DatumFlag[datum.kind], datum.value);
     case "bytes":
       return flagged(DatumFlag.bytes, encodeComparableBytes(datum.value));
   }
@@ -66,16 +81,6 @@ export function valueForm(datum: Datum): Buffer {
 export function cellForm(datum: NonNullable<Datum>): Uint8Array {
   if (datum.kind === "float") return comparableFloat(datum.value);
   return typeof datum.value === "bigint" ? comparableUint(BigInt.asUintN(64, datum.value)).reverse() : datum.value;
-}
-
-function uvarint(value: bigint): Buffer {
-  const bytes: number[] = [];
-  for (; value >= 0x80n; value >>= 7n) bytes.push(Number(value & 0x7fn) | 0x80);
-  return Buffer.of(...bytes, Number(value));
-}
-
-function varint(value: bigint): Buffer {
-  return uvarint((value << 1n) ^ (value >> 63n));
 }
 
 /** Reads datums of either form, one after another. */
@@ -97,8 +102,9 @@ export class DatumReader {
       case DatumFlag.null:
         return null;
       case DatumFlag.int:
-      case DatumFlag.duration:
         return { kind: "int", value: decodeComparableInt(this.#take(8)) };
+      case DatumFlag.duration:
+        return { kind: "duration", value: decodeComparableInt(this.#take(8)) };
       case DatumFlag.uint:
         return { kind: "uint", value: decodeComparableUint(this.#take(8)) };
       case DatumFlag.varint:
@@ -119,7 +125,12 @@ export class DatumReader {
         return { kind: "bytes", value: bytes };
       }
       case DatumFlag.json:
-        return { kind: "bytes", value: this.#json() };
+        return { kind: "json", value: this.#json() };
+      case DatumFlag.vector: {
+        const start = this.#at;
+        this.#take(VECTOR_ELEMENT_BYTES * this.#take(4).readUInt32LE());
+        return { kind: "vector", value: this.#bytes.subarray(start, this.#at) };
+      }
       default:
         throw corrupt(`A stored value has the unknown flag ${flag}`);
     }
@@ -145,7 +156,6 @@ export class DatumReader {
     return (zigzag >> 1n) ^ -(zigzag & 1n);
   }
 
-  /** Finds where a binary JSON value ends, so that the columns after it can be read. */
   #json(): Buffer {
     const start = this.#at;
     const kind = this.#take(1)[0];

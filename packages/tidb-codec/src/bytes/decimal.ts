@@ -2,7 +2,7 @@
  * MySQL's binary decimals: a precision byte, a scale byte, then the digits in big-endian groups of nine, with the odd
  * ones at the two outer ends. A negative number has every bit inverted, and then the first bit is flipped.
  */
-import { type ExactNumber, magnitude, pow10 } from "@tindra/core";
+import { digitCount, type ExactNumber, magnitude, pow10 } from "@tindra/core";
 import { corrupt } from "./corrupt.ts";
 
 export const GROUP_DIGITS = 9;
@@ -60,4 +60,9 @@ export function decodeDecimal(encoded: Uint8Array): ExactNumber {
     at += groupBytes(size);
   }
   return { digits: isNegative ? -digits : digits, scale };
+}
+
+/** With the digits that the number needs, for a value on its way to a column whose codec will judge it. */
+export function encodeExact({ digits, scale }: ExactNumber): Buffer {
+  return encodeDecimal(digits, Math.max(scale, digitCount(digits)), scale);
 }

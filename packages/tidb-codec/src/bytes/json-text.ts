@@ -4,6 +4,7 @@
  */
 import { isUtf8 } from "node:buffer";
 import { corrupt } from "./corrupt.ts";
+import { plainNumber } from "./number-text.ts";
 
 export const JsonKind = {
   object: 1,
@@ -20,8 +21,8 @@ export const JsonKind = {
   time: 17,
 } as const;
 
-const LITERALS = ["null", "true", "false"];
-const [HEADER_BYTES, KEY_ENTRY_BYTES, VALUE_ENTRY_BYTES] = [8, 6, 5];
+export const LITERALS = ["null", "true", "false"];
+export const [HEADER_BYTES, KEY_ENTRY_BYTES, VALUE_ENTRY_BYTES] = [8, 6, 5];
 
 class NotUtf8 extends Error {}
 
@@ -107,9 +108,7 @@ function doubleText(value: number): string {
   const size = Math.abs(value);
   if (size === 0) return Object.is(value, -0) ? "-0.0" : "0.0";
   if (size < 1e-15 || size >= 1e15) return value.toExponential().replace("+", "");
-  if (size >= 1) return Number.isInteger(value) ? `${value}.0` : String(value);
-  const [digits, exponent] = size.toExponential().replace(".", "").split("e");
-  return `${value < 0 ? "-" : ""}0.${"0".repeat(-Number(exponent) - 1)}${digits}`;
+  return plainNumber(value) + (Number.isInteger(value) ? ".0" : "");
 }
 
 const padded = (value: bigint, digits = 2): string => String(value).padStart(digits, "0");

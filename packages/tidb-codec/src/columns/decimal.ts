@@ -1,17 +1,11 @@
-/**
- * A stored decimal says how many digits it has, which need not be what its column says. `bytes/decimal.ts` describes
- * the cell. A chunk has four bytes (whole digits, fraction digits, scale, sign), then words of nine digits: the whole
- * ones, then the fraction's, the last of which is filled up with zeros.
- */
+/** A stored decimal says how many digits it has, which need not be what its column says. `bytes/` has the layouts. */
 import { decimalType, type DecimalType, MAX_DECIMAL_PRECISION, MAX_INT64_PRECISION } from "@tindra/core";
 import { type Body, i32, type I32, i64, load, select } from "@tindra/wasm";
+import { CHUNK_DECIMAL_BYTES, CHUNK_HEADER_BYTES } from "../bytes/column-decimal.ts";
 import { DECIMAL_HEADER_BYTES, decimalBytes, digitGroups, GROUP_DIGITS, groupBytes } from "../bytes/decimal.ts";
 import { type FieldType, Flag, hasFlag } from "../schema/field-type.ts";
 import type { Cell, Exits, FixedCodec } from "./codec.ts";
 import { Digits } from "./digits.ts";
-
-const CHUNK_BYTES = 40;
-const CHUNK_HEADER_BYTES = 4;
 
 /** A stored decimal, read from its most significant end. */
 type Source = Readonly<{
@@ -28,14 +22,15 @@ type Source = Readonly<{
 export function decimalCodec(column: FieldType): FixedCodec {
   const type = decimalType(Math.min(column.flen, MAX_DECIMAL_PRECISION), column.decimal);
   return {
+    kind: "fixed",
     datum: "decimal",
     dataType: type,
     slotBytes: type.precision > MAX_INT64_PRECISION ? 16 : 8,
     maxCellBytes: decimalBytes(column.flen, column.decimal),
-    chunkBytes: CHUNK_BYTES,
-    unreadable: `a value that does not fit DECIMAL(${type.precision},${type.scale}). Spark SQL has at most 38 digits`,
+    unreadable:
+      `a value that does not fit DECIMAL(${type.precision},${type.scale}). Spark SQL has at most 38 digits: ` +
+      "set spark.tindra.read.wideDecimal=string to read wider columns as exact text",
     fromCell: (fn, cell, slot, exits) => read(fn, cellSource(fn, cell, exits), type, slot, exits),
-    fromChunk: (fn, at, slot, exits) => read(fn, chunkSource(fn, at, exits), type, slot, exits),
     toCell(fn, slot, at, { failIf }) {
       const digits = new Digits(fn, type);
       const sign = digits.load(slot);
@@ -43,7 +38,11 @@ export function decimalCodec(column: FieldType): FixedCodec {
       if (hasFlag(column, Flag.unsigned)) failIf(sign);
       return writeCell(fn, digits, sign, column, at);
     },
-    toChunk: (fn, slot, at) => writeChunk(fn, type, slot, at),
+    chunk: {
+      bytes: CHUNK_DECIMAL_BYTES,
+      read: (fn, at, slot, exits) => read(fn, chunkSource(fn, at, exits), type, slot, exits),
+      write: (fn, slot, at) => writeChunk(fn, type, slot, at),
+    },
   };
 }
 
@@ -146,7 +145,7 @@ function writeChunk(fn: Body, type: DecimalType, slot: I32, at: I32): void {
   const { whole, fraction } = digitGroups(precision, scale);
   const digits = new Digits(fn, type);
   const sign = digits.load(slot);
-  for (let offset = 0; offset < CHUNK_BYTES; offset += 8) fn.store(8, at, i64(0), offset);
+  for (let offset = 0; offset < CHUNK_DECIMAL_BYTES; offset += 8) fn.store(8, at, i64(0), offset);
   fn.store(4, at, sign.and(1 << 24).or((precision - scale) | (scale << 8) | (scale << 16)));
   for (const [index, size] of [...[...whole, ...fraction].entries()].reverse()) {
     const filler = index < whole.length ? 1 : 10 ** (GROUP_DIGITS - size);

@@ -22,22 +22,22 @@ const bitsOf = (word: I64, shift: number, count: number): I64 => word.shrU(shift
 
 export function timeCodec(type: FieldType): FixedCodec {
   const isDate = type.tp === Tp.date;
+  const isStrict = type.reading === "strict";
   const precision = Math.max(0, type.decimal);
   const toSlot = (fn: Body, moment: Moment, slot: I32, exits: Exits): void => {
-    const days = checkedDays(fn, moment, exits);
+    const days = checkedDays(fn, moment, isStrict ? exits.failIf : exits.zeroDateIf);
     fn.store(8, slot, isDate ? days : days.mul(MICROS_PER_DAY).add(timeOfDay(moment)));
   };
   const momentOf = (fn: Body, value: I64): Moment =>
     isDate ? { ...civilOfDays(fn, value), clock: i64(0), micros: i64(0) } : splitMicros(fn, value);
   return {
+    kind: "fixed",
     datum: "uint",
     dataType: isDate ? DATE : type.tp === Tp.timestamp ? TIMESTAMP : TIMESTAMP_NTZ,
     slotBytes: 8,
     maxCellBytes: 8,
-    chunkBytes: 8,
-    unreadable: "a date that the calendar does not have, such as 30 February. Correct it in TiDB",
+    unreadable: "a zero or an invalid date. Set spark.tindra.read.zeroDates=null to read such dates as NULL",
     fromCell: (fn, cell, slot, exits) => toSlot(fn, unpack(fn, readWord(fn, cell, "uint")), slot, exits),
-    fromChunk: (fn, at, slot, exits) => toSlot(fn, unpackChunk(fn, fn.let(load.i64(at))), slot, exits),
     toCell(fn, slot, at, { failIf }) {
       const [lowest, highest] = RANGES[type.tp]!;
       const unit = isDate ? 1 : 10 ** (6 - precision);
@@ -54,10 +54,14 @@ export function timeCodec(type: FieldType): FixedCodec {
       const date = year.mul(13).add(month).shl(5).or(day);
       return writeWord(fn, fn.let(date.shl(41).or(clock.shl(24)).or(micros)), at, "uint");
     },
-    toChunk(fn, slot, at) {
-      const { year, month, day, clock, micros } = momentOf(fn, fn.let(load.i64(slot)));
-      const tag = isDate ? 0b1110 : (precision << 1) | Number(type.tp === Tp.timestamp);
-      fn.store(8, at, year.shl(50).or(month.shl(46)).or(day.shl(41)).or(clock.shl(24)).or(micros.shl(4)).or(tag));
+    chunk: {
+      bytes: 8,
+      read: (fn, at, slot, exits) => toSlot(fn, unpackChunk(fn, fn.let(load.i64(at))), slot, exits),
+      write(fn, slot, at) {
+        const { year, month, day, clock, micros } = momentOf(fn, fn.let(load.i64(slot)));
+        const tag = isDate ? 0b1110 : (precision << 1) | Number(type.tp === Tp.timestamp);
+        fn.store(8, at, year.shl(50).or(month.shl(46)).or(day.shl(41)).or(clock.shl(24)).or(micros.shl(4)).or(tag));
+      },
     },
   };
 }
@@ -75,15 +79,15 @@ function unpackChunk(fn: Body, word: I64): Moment {
   return { year: word.shrU(50), month, day, clock, micros };
 }
 
-function checkedDays(fn: Body, date: Civil, { failIf, zeroDateIf }: Exits): I64 {
+function checkedDays(fn: Body, date: Civil, rejectIf: (condition: I32) => void): I64 {
   const { month, day } = date;
-  zeroDateIf(month.isZero().or(day.isZero()));
+  rejectIf(month.isZero().or(day.isZero()));
   // ALLOW_INVALID_DATES lets TiDB keep any day up to 31.
   const monthLength = select(month.eq(2), i64(28), month.add(month.shrU(3)).and(1).add(30));
   fn.if(day.gtU(monthLength), () => {
     const year = fn.let(date.year.toI32());
     const isLeap = year.and(select(year.remU(100).isZero(), i32(15), i32(3))).isZero();
-    failIf(day.eq(29).and(isLeap).not());
+    rejectIf(day.eq(29).and(isLeap).not());
   });
   return daysOfCivil(fn, date);
 }

@@ -1,4 +1,4 @@
-import { type Collation, type DataType, internalError, unsupported } from "@tindra/core";
+import { type Collation, type DataType, internalError, MAX_DECIMAL_PRECISION, unsupported } from "@tindra/core";
 
 /** A column's type as TiDB records it. A length or a scale of -1 is unspecified. */
 export type FieldType = Readonly<{
@@ -10,7 +10,18 @@ export type FieldType = Readonly<{
   collation: Collation;
   /** Those of an ENUM or a SET, in order. */
   members?: readonly string[];
+  /** Set when the column is not read in the usual way. */
+  reading?: Reading;
 }>;
+
+/**
+ *   integer   TINYINT(1) as a number
+ *   decimal   BIT(64) as DECIMAL(20,0)
+ *   string    a DECIMAL of more than 38 digits as text
+ *   strict    a zero date as an error
+ *   stored    the embedded store's view, in which no value is refused: JSON, VECTOR and wide decimals stay as bytes
+ */
+export type Reading = "integer" | "decimal" | "string" | "strict" | "stored";
 
 /** What the codecs need to know of a column. The name is for errors. */
 export type TypedColumn = Readonly<{ name: string; type: FieldType }>;
@@ -80,6 +91,25 @@ export function isTextType(type: FieldType): boolean {
   return isStringType(type) && type.collation !== "binary";
 }
 
+/** Whether the length of an index prefix counts its bytes, and not its characters. */
+export function countsBytes({ charset }: FieldType): boolean {
+  return charset === "binary" || charset === "ascii";
+}
+
+/** DATE, DATETIME or TIMESTAMP, any of which can hold a zero date. */
+export function isDateType({ tp }: FieldType): boolean {
+  return tp === Tp.date || tp === Tp.datetime || tp === Tp.timestamp;
+}
+
+/** ENUM or SET, whose values are stored as numbers and read as their members' text. */
+export function hasMembers({ tp }: FieldType): boolean {
+  return tp === Tp.enum || tp === Tp.set;
+}
+
+export function isWideDecimal({ tp, flen }: FieldType): boolean {
+  return tp === Tp.decimal && flen > MAX_DECIMAL_PRECISION;
+}
+
 /** Undefined for a type that is not an integer. */
 export function integerBits({ tp }: FieldType): number | undefined {
   return { [Tp.tinyint]: 8, [Tp.smallint]: 16, [Tp.mediumint]: 24, [Tp.int]: 32, [Tp.bigint]: 64 }[tp];
@@ -90,9 +120,11 @@ export function fieldTypeName(type: FieldType): string {
   let name = Object.entries(Tp).find(([, code]) => code === type.tp)?.[0] ?? `type ${type.tp}`;
   if (isTextType(type)) name = name.replace("blob", "text");
   else name = name.replace("char", "binary");
-  if (type.tp === Tp.decimal) name += `(${type.flen},${type.decimal})`;
-  else if (isStringType(type) && !isBlobType(type)) name += `(${type.flen})`;
-  const isNumber = type.tp === Tp.decimal || type.tp === Tp.float || type.tp === Tp.double || integerBits(type);
+  const isFractional = type.tp === Tp.decimal || type.tp === Tp.float || type.tp === Tp.double;
+  const hasLength = type.tp === Tp.bit || type.tp === Tp.vector || (isStringType(type) && !isBlobType(type));
+  if (isFractional && type.decimal >= 0) name += `(${type.flen},${type.decimal})`;
+  else if (hasLength && type.flen >= 0) name += `(${type.flen})`;
+  const isNumber = isFractional || integerBits(type);
   return (isNumber && hasFlag(type, Flag.unsigned) ? `${name} unsigned` : name).toUpperCase();
 }
 

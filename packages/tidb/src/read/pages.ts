@@ -1,5 +1,5 @@
 import { type Batch, TindraError } from "@tindra/core";
-import { ChunkDecoder, type TypedColumn } from "@tindra/tidb-codec";
+import { RESULT_ENCODINGS, ResultDecoder, type TypedColumn } from "@tindra/tidb-codec";
 import { coprocess, type CoprocessorRead, type Page, type Snapshot } from "@tindra/tikv";
 import { tipb } from "@tindra/tikv/proto";
 
@@ -12,11 +12,11 @@ export async function* readPushed(
   read: CoprocessorRead,
   columns: readonly TypedColumn[],
 ): AsyncGenerator<DecodedPage> {
-  const decoder = new ChunkDecoder(columns);
+  const decoder = new ResultDecoder(columns);
   try {
     for await (const { data, ...page } of coprocess(snapshot, read)) {
       const zeroDatesBefore = decoder.zeroDates;
-      const batch = decoder.decode(chunksIn(data));
+      const batch = decodeReply(decoder, data);
       yield { ...page, batch, hasZeroDates: decoder.zeroDates > zeroDatesBefore };
     }
   } finally {
@@ -24,10 +24,14 @@ export async function* readPushed(
   }
 }
 
-function chunksIn(data: Uint8Array): Uint8Array[] {
+/** A store answers in another encoding than was asked for when that one lacks a column's type. */
+function decodeReply(decoder: ResultDecoder, data: Uint8Array): Batch {
   const { error, chunks, encodeType } = tipb.SelectResponse.decode(data);
   if (error) throw new TindraError("STORAGE_ERROR", `The store could not run a scan: ${error.msg}`);
-  const filled = chunks.map(({ rowsData }) => rowsData).filter(({ length }) => length > 0);
-  if (filled.length === 0 || encodeType === tipb.EncodeType.TypeChunk) return filled;
-  throw new TindraError("STORAGE_ERROR", `The store answered in encoding ${encodeType}, and not in chunks.`);
+  const encoding = RESULT_ENCODINGS[encodeType];
+  if (!encoding) throw new TindraError("STORAGE_ERROR", `The store answered in the unknown encoding ${encodeType}.`);
+  return decoder.decode(
+    chunks.map(({ rowsData }) => rowsData),
+    encoding,
+  );
 }

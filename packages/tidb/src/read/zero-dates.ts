@@ -1,12 +1,15 @@
-import type { Scope } from "../pushdown/term.ts";
+import type { Scope } from "../pushdown/scope.ts";
 import { isTimeColumn } from "../schema/columns.ts";
 import type { Target } from "../statement.ts";
 
 /** A scan has read a zero date as NULL, in one of its columns. Warns once a table. */
-export function noteZeroDates({ statement, stored: { info } }: Target, { scanned }: Scope): void {
+export function noteZeroDates({ statement, stored: { info } }: Target, { scanned }: Pick<Scope, "scanned">): void {
   const columns = scanned.map(({ column }) => column).filter(isTimeColumn);
   if (columns.length === 0) return;
   const known = statement.zeroDates.get(info.id);
-  if (!known) statement.warn(`The table \`${info.name}\` has zero dates, such as 0000-00-00. They are read as NULL.`);
+  if (!known)
+    statement.warn(
+      `The table \`${info.name}\` has zero dates, such as 0000-00-00, or invalid ones. They are read as NULL.`,
+    );
   statement.zeroDates.set(info.id, new Set([...(known ?? []), ...columns.map(({ id }) => id)]));
 }

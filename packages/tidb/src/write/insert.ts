@@ -1,6 +1,7 @@
 import { type Expression, literal, type LogicalPlan, newAttribute, outputOf, pow10, settingValue } from "@tindra/core";
 import { TIME_ZONE, TindraError, unsupported, type Value, type Write } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, EntryEncoder, Flag, hasFlag, parseStoredText, Tp } from "@tindra/tidb-codec";
+import { type ColumnInfo, dataTypeOf, EntryEncoder, Flag, hasFlag, isInServerZone } from "@tindra/tidb-codec";
+import { parseStoredText, Tp } from "@tindra/tidb-codec";
 import type { Statement, Target } from "../statement.ts";
 import { assertIdsAvailable } from "./ids.ts";
 import { TableWrite } from "./table-write.ts";
@@ -26,6 +27,7 @@ function defaultOf(column: ColumnInfo, statement: Statement): Value {
   const advice = "Give the column a value.";
   if (text === undefined) {
     if (!hasFlag(type, Flag.notNull) || hasFlag(type, Flag.autoIncrement)) return null;
+    if (type.tp === Tp.enum) return type.members![0]!;
     throw new TindraError(
       "NO_DEFAULT_COLUMN_VALUE_AVAILABLE",
       `The column \`${name}\` is NOT NULL and has no default. ${advice}`,
@@ -34,7 +36,7 @@ function defaultOf(column: ColumnInfo, statement: Statement): Value {
   if ((type.tp === Tp.timestamp || type.tp === Tp.datetime) && /^current_timestamp(\(\d?\))?$/i.test(text)) {
     return currentTime(column, statement);
   }
-  const value = column.defaultIsExpression ? undefined : parseStoredText(text, type);
+  const value = column.defaultIsExpression || isInServerZone(column, text) ? undefined : parseStoredText(text, type);
   if (value === undefined) throw unsupported(`The default ${text} of column \`${name}\``, advice);
   return value;
 }

@@ -1,5 +1,5 @@
 /** What the two halves of a write send each other. */
-import type { TableInfo } from "@tindra/tidb-codec";
+import type { RowFormat, TableInfo } from "@tindra/tidb-codec";
 import type { ClusterSpec, Ticket, Trace } from "@tindra/tikv";
 
 /** The input has the encoder's columns in order, less the row id of an insert. */
@@ -9,6 +9,7 @@ export type WriteSpec = Readonly<{
   databaseId: number;
   table: TableInfo;
   newCollations: boolean;
+  rowFormat: RowFormat;
   ticket: Ticket;
   /** Whether to give out the keys that must be unique. */
   givesKeys: boolean;

@@ -16,12 +16,13 @@ import {
   newAttribute,
   passedOn,
 } from "@tindra/core";
-import { rowsOf, TindraError, type Transformer, unsupported, type Write } from "@tindra/core";
-import { databaseKey, SYSTEM_DATABASE, tableKey } from "@tindra/tidb-codec";
+import { rowsOf, settingValue, TindraError, type Transformer, unsupported, type Write } from "@tindra/core";
+import { databaseKey, type RowFormat, SYSTEM_DATABASE, tableKey } from "@tindra/tidb-codec";
 import { compareKeys, Snapshot, Transaction } from "@tindra/tikv";
 import { CONNECTOR, type Target } from "../statement.ts";
 import { duplicateEntry } from "./duplicate.ts";
 import type { WriteReport, WriteSpec } from "./job.ts";
+import { ROW_FORMAT_VERSION } from "./settings.ts";
 
 export type WriteOptions = Readonly<{
   action: WriteSpec["action"];
@@ -72,9 +73,10 @@ export class TableWrite implements Write {
   }
 
   async commit(result: readonly Batch[]): Promise<number> {
-    const { statement, stored } = this.#target;
+    const { statement, stored, newCollations } = this.#target;
     const repeated = result.find(({ rows }) => rows > 0);
-    if (repeated) throw duplicateEntry(stored.info, rowsOf(repeated, [BINARY, BIGINT])[0]![0] as Uint8Array);
+    const key = repeated && (rowsOf(repeated, [BINARY, BIGINT])[0]![0] as Uint8Array);
+    if (key) throw duplicateEntry(stored.info, key, newCollations);
     await this.#transaction?.commit(async (commitTs) => {
       const snapshot = new Snapshot(statement.snapshot.cluster, commitTs, statement.signal);
       await Promise.all([this.#checkSchema(snapshot), this.#options.check?.(snapshot)]);
@@ -101,6 +103,7 @@ export class TableWrite implements Write {
       databaseId: stored.database.info.id,
       table: stored.info,
       newCollations,
+      rowFormat: settingValue(statement.settings, ROW_FORMAT_VERSION) as RowFormat,
       ticket,
       givesKeys,
     };

@@ -19,12 +19,12 @@ export async function* writeRows(
   input: AsyncIterable<Batch>,
   context: WorkContext,
 ): AsyncGenerator<Batch> {
-  const { action, table, ticket, newCollations } = spec;
+  const { action, table, ticket, newCollations, rowFormat } = spec;
   const { signal } = context;
   const report = (message: WriteReport): void => context.report(message);
   const prewriter: Prewriter = { cluster, ticket, signal, track: (trace) => report({ kind: "locking", trace }) };
   const ids = action === "insert" ? new IdAllocator(cluster, spec.databaseId, table, signal) : undefined;
-  const encoder = new EntryEncoder(table, { newCollations, keysOnly: action === "delete" });
+  const encoder = new EntryEncoder(table, { newCollations, rowFormat, keysOnly: action === "delete" });
   const inFlight: Promise<void>[] = [];
   let rows = 0;
   try {
@@ -47,7 +47,7 @@ export async function* writeRows(
     await ids?.finish();
     report({ kind: "written", rows });
   } catch (error) {
-    throw error instanceof DuplicateKey ? duplicateEntry(table, error.key) : error;
+    throw error instanceof DuplicateKey ? duplicateEntry(table, error.key, newCollations) : error;
   } finally {
     await Promise.allSettled(inFlight);
     encoder.release();

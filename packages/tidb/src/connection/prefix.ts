@@ -14,6 +14,7 @@ export function withPrefix(prefix: string, catalog: CatalogSnapshot): CatalogSna
     changeSchema: async (change) => {
       const { database } = change;
       if (hasPrefix(database)) return catalog.changeSchema({ ...change, database: stored(database) });
+      if ("ifExists" in change && change.ifExists) return;
       const detail = `${DB_PREFIX.key} is set, so a database's name starts with ${prefix}. Use \`${prefix}${database}\`.`;
       throw new TindraError("SCHEMA_NOT_FOUND", detail);
     },

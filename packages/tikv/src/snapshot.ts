@@ -1,3 +1,4 @@
+import { internalError } from "@tindra/core";
 import { type ByteList, listOf } from "./byte-list.ts";
 import { Cluster, type ClusterSpec } from "./cluster.ts";
 import { mapConcurrently } from "./concurrently.ts";
@@ -25,23 +26,26 @@ export type ReadPolicy = Readonly<{
 /** Plain data, by which another thread reads just as a snapshot does. */
 export type SnapshotSpec = Readonly<{ cluster: ClusterSpec; claim: Claim; policy: ReadPolicy }>;
 
-/** The cluster's keys as of one timestamp. */
+/** The cluster's keys as of one timestamp. It can be made while PD has yet to give that, and its reads then wait. */
 export class Snapshot {
   readonly cluster: Cluster;
-  readonly timestamp: bigint;
   readonly signal: AbortSignal | undefined;
-  readonly #claim: Claim;
+  #claim: Claim | Promise<Claim>;
   #policy: ReadPolicy;
-  /** Transactions that cannot commit at or before our timestamp. The first is the one that started at it: our own. */
-  readonly #passable: Set<bigint>;
+  /** Transactions that cannot commit at or before our timestamp, other than our own, which started at it. */
+  readonly #passable = new Set<bigint>();
 
-  constructor(cluster: Cluster, at: bigint | Claim, signal?: AbortSignal, policy: ReadPolicy = {}) {
+  constructor(cluster: Cluster, at: bigint | Claim | Promise<Claim>, signal?: AbortSignal, policy: ReadPolicy = {}) {
     this.cluster = cluster;
     this.#claim = typeof at === "bigint" ? withoutClaim(at) : at;
-    this.timestamp = this.#claim.timestamp;
     this.signal = signal;
     this.#policy = policy;
-    this.#passable = new Set([this.timestamp]);
+    // Each read that waits for it gets the failure.
+    if (at instanceof Promise)
+      at.then(
+        (claim) => (this.#claim = claim),
+        () => undefined,
+      );
   }
 
   static async now(cluster: Cluster, signal?: AbortSignal): Promise<Snapshot> {
@@ -53,8 +57,22 @@ export class Snapshot {
     return new Snapshot(Cluster.of(cluster), claim, signal, policy);
   }
 
+  /** Settles once `timestamp`, `spec` and `context` may be read. */
+  get ready(): Promise<unknown> {
+    return Promise.resolve(this.#claim);
+  }
+
+  get timestamp(): bigint {
+    return this.#givenClaim.timestamp;
+  }
+
+  get #givenClaim(): Claim {
+    if (this.#claim instanceof Promise) throw internalError("A snapshot was used before it had its timestamp.");
+    return this.#claim;
+  }
+
   get spec(): SnapshotSpec {
-    return { cluster: this.cluster.spec, claim: this.#claim, policy: this.#policy };
+    return { cluster: this.cluster.spec, claim: this.#givenClaim, policy: this.#policy };
   }
 
   get policy(): ReadPolicy {
@@ -77,11 +95,12 @@ export class Snapshot {
     return {
       priority: kvrpcpb.CommandPri[priority],
       isolationLevel: kvrpcpb.IsolationLevel[isolation],
-      resolvedLocks: [...this.#passable],
+      resolvedLocks: [this.timestamp, ...this.#passable],
     };
   }
 
   async get(key: Uint8Array): Promise<Uint8Array | undefined> {
+    await this.ready;
     for (const budget = new Budget(this.signal); ;) {
       const request = { context: this.context, key, version: this.timestamp };
       const { error, value } = await this.cluster.sendForKey(key, tikvpb.Tikv.KvGet, request, budget, this.#policy);
@@ -92,6 +111,7 @@ export class Snapshot {
 
   /** The value of each key, in the order given. */
   async batchGet(keys: readonly Uint8Array[]): Promise<(Uint8Array | undefined)[]> {
+    await this.ready;
     const parts = await this.cluster.regions.group(listOf(keys.toSorted(compareKeys)), new Budget(this.signal));
     const pairs = await mapConcurrently(parts, REGIONS_AT_ONCE, (part) => this.#getAll(part));
     const values = new Map(pairs.flat().map(({ key, value }) => [hex(key), value]));
@@ -114,6 +134,7 @@ export class Snapshot {
 
   /** The first pairs of a range, in order. It is for metadata: tables are read through the coprocessor. */
   async scan({ start, end }: KeyRange, limit = Infinity): Promise<Pair[]> {
+    await this.ready;
     const pairs: Pair[] = [];
     const route = { replicas: this.#policy.replicas, signal: this.signal };
     let budget = new Budget(this.signal);
@@ -143,7 +164,7 @@ export class Snapshot {
 
   /** Gives back what has just been read, unless garbage collection may have got there first. */
   async confirm<T>(read: T): Promise<T> {
-    await this.cluster.retention.confirm(this.#claim);
+    await this.cluster.retention.confirm(this.#givenClaim);
     return read;
   }
 

@@ -11,6 +11,7 @@ export class Moments {
   readonly #context: StatementContext;
   readonly #options: SnapshotOptions;
   readonly #claims: Claim[] = [];
+  #present: Promise<Claim> | undefined;
   #past: Map<number, Promise<Statement>> | undefined;
 
   constructor(cluster: Cluster, shared: Shared, context: StatementContext) {
@@ -20,12 +21,16 @@ export class Moments {
     this.#options = snapshotOptions(context.settings);
   }
 
-  async now(): Promise<Statement> {
+  /** With `mayPresume`, the statement is planned while its timestamp and its schema's version are on their way. */
+  now(): Promise<Statement> {
     const { timestamps, retention } = this.#cluster;
     const startedAt = Date.now();
-    const claim = retention.claim(await timestamps.next(), startedAt, this.#options.maxHoldMs);
-    this.#claims.push(claim);
-    return this.#statementAt(claim, startedAt, false);
+    this.#present = timestamps.next().then((timestamp) => {
+      const claim = retention.claim(timestamp, startedAt, this.#options.maxHoldMs);
+      this.#claims.push(claim);
+      return claim;
+    });
+    return this.#statementAt(this.#present, startedAt, false);
   }
 
   at(unixMs: number): Promise<Statement> {
@@ -36,6 +41,7 @@ export class Moments {
 
   async release(): Promise<void> {
     // One that is still being opened has yet to make its claim.
+    await this.#present?.catch(() => undefined);
     if (this.#past) await Promise.allSettled(this.#past.values());
     for (const claim of this.#claims) await this.#cluster.retention.release(claim);
   }
@@ -54,21 +60,22 @@ export class Moments {
     return this.#statementAt(claim, startedAt, true);
   }
 
-  async #statementAt(claim: Claim, startedAt: number, isPast: boolean): Promise<Statement> {
+  async #statementAt(claim: Claim | Promise<Claim>, startedAt: number, isPast: boolean): Promise<Statement> {
     // The past may be what a write copies from, and has few locks for RC to step around.
     const policy: ReadPolicy = isPast ? { ...this.#options.policy, isolation: "SI" } : this.#options.policy;
-    const { signal } = this.#context;
+    const { signal, mayPresume } = this.#context;
     // The schema must be whole, and its regions need not have the replicas that the tables have.
     const forSchema = new Snapshot(this.#cluster, claim, signal, { priority: policy.priority });
+    const { schemas } = this.#shared;
     return {
-      ...this.#context,
-      ...this.#shared,
       snapshot: new Snapshot(this.#cluster, claim, signal, policy),
       startedAt,
       isPast,
-      schema: await this.#shared.schemas.at(forSchema),
+      schema: (mayPresume && !isPast && schemas.presume(forSchema)) || (await schemas.at(forSchema)),
       validations: new Map(),
       zeroDates: new Map(),
+      ...this.#context,
+      ...this.#shared,
     };
   }
 }

@@ -29,10 +29,10 @@ const FAILURES_OF_TIFLASH: readonly ErrorCode[] = [
 ];
 
 /** Runs a plan over ranges. TiKV's pages come in key order, and TiFlash's in any. */
-export function coprocess(snapshot: Snapshot, read: CoprocessorRead): AsyncGenerator<Page> {
+export async function* coprocess(snapshot: Snapshot, read: CoprocessorRead): AsyncGenerator<Page> {
+  await snapshot.ready;
   const reading = new Reading(snapshot, read);
-  if (read.tiflash) return readTiFlash(reading);
-  return read.streaming ? readInStreams(reading) : readInPages(reading);
+  yield* read.tiflash ? readTiFlash(reading) : read.streaming ? readInStreams(reading) : readInPages(reading);
 }
 
 async function* readTiFlash(reading: Reading): AsyncGenerator<Page> {
@@ -57,6 +57,7 @@ export async function isUnchanged(
   { region, span, dataVersion }: Readonly<{ region: Region; span: KeyRange; dataVersion: bigint }>,
   probe: Uint8Array,
 ): Promise<boolean> {
+  await snapshot.ready;
   const reading = new Reading(snapshot, { plan: probe, ranges: [span] });
   const request = { ...reading.request, ranges: [span], isCacheEnabled: true, cacheIfMatchVersion: dataVersion };
   for (const budget = reading.newBudget(); ;) {

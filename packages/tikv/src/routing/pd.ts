@@ -38,7 +38,7 @@ export class Pd {
     for (const budget = new Budget(); ;) {
       const known = this.leader();
       const { address, clusterId } = await known;
-      const stamped = { ...(request as object), header: { clusterId } } as Init<Request>;
+      const stamped = { header: { clusterId }, ...(request as object) } as Init<Request>;
       try {
         const response = await this.#channels.call(address, method, stamped, { timeoutMs: TIMEOUT_MS });
         const refusal = response.header?.error;

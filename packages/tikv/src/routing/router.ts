@@ -163,5 +163,5 @@ export function contextFor(
   given: Init<kvrpcpb.Context> | undefined,
 ): Init<kvrpcpb.Context> {
   const replicaRead = peer.storeId !== region.leader.storeId || undefined;
-  return { ...given, regionId: region.id, regionEpoch: region.epoch, peer, replicaRead };
+  return { regionId: region.id, regionEpoch: region.epoch, peer, replicaRead, ...given };
 }

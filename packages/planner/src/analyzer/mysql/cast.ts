@@ -13,16 +13,7 @@ import { literal, MAX_DECIMAL_PRECISION, pow10, STRING, unsupported } from "@tin
 import { coerce } from "@tindra/functions";
 import { UNSIGNED } from "./arithmetic.ts";
 import { asDate, asDecimal, asDouble, asNumber, asText, asWallClock, constantOf, integer } from "./convert.ts";
-import {
-  type MysqlFunctions,
-  nameOfType,
-  operation,
-  roundedTime,
-  roundedTo,
-  spark,
-  weakText,
-  wholeDigitsOf,
-} from "./convert.ts";
+import { type MysqlFunctions, nameOfType, operation, roundedTime, roundedTo, spark, wholeDigitsOf } from "./convert.ts";
 import { reused } from "./logic.ts";
 import { kindOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
 
@@ -95,7 +86,11 @@ export const CASTS: MysqlFunctions = {
     return withTraits(toDecimal(value, type));
   },
   "cast as double": ([value]) => asDouble(value),
-  "cast as char": ([value, length], collation) => toText(value, sizeOf(length, -1), weakText(collation), collation),
+  "cast as char"([value, length], collation) {
+    const { type } = asText(value, collation);
+    const strength = type.kind === "string" ? type.strength : undefined;
+    return toText(value, sizeOf(length, -1), { kind: "string", collation, strength }, collation);
+  },
   "cast as date": ([value]) => asDate(value),
   "cast as datetime": ([value, digits]) => roundedTime(asWallClock(value), sizeOf(digits, 0)),
 };

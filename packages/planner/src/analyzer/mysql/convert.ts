@@ -75,8 +75,9 @@ export function asNumber(value: Expression): Expression {
   return withTraits(coerce(value, kind === "real" ? DOUBLE : BIGINT));
 }
 
+/** A quotient loses its hidden digits on the way. */
 export function asDouble(value: Expression): Expression {
-  return coerce(asNumber(value), DOUBLE);
+  return coerce(settled(asNumber(value)), DOUBLE);
 }
 
 /** Takes what `asNumber` gave, unless that is a DOUBLE. */

@@ -39,7 +39,7 @@ export function valuesPassing(condition: Expression, subject: Subject): Spans {
   if (condition.kind === "literal") return condition.value === true ? all : [];
   if (condition.kind !== "call") return isSubject(condition) ? [point(1n)] : all;
   const [first, ...rest] = condition.args as [Expression, ...Expression[]];
-  // A date with a zero in it, such as 2020-00-00, is NULL to us and in any partition.
+  // A date such as 2020-00-00 or 2020-02-30 is NULL to us, and may be in any partition.
   const nulls = isDatetime(attribute.type) ? all : [point(axis.null)];
   switch (condition.name) {
     case "and":

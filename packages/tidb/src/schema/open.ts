@@ -3,6 +3,7 @@ import { choosePartitions } from "../partitions/choose.ts";
 import { prepareScheme } from "../partitions/scheme.ts";
 import type { Target } from "../statement.ts";
 import { tidbTable } from "../table.ts";
+import { withReadOptions } from "../types/read-options.ts";
 import { defaultCollation } from "./fields.ts";
 import { SHOW_ROW_ID } from "./settings.ts";
 
@@ -21,12 +22,12 @@ async function open(
   partitions: readonly string[] | undefined,
   showsRowId: boolean,
 ): Promise<Table | View> {
-  const { stored, newCollations } = whole;
+  const stored = withReadOptions(whole.stored, whole.statement.settings);
   const { info } = stored;
-  const target = partitions ? { ...whole, partitions: choosePartitions(info, partitions) } : whole;
+  const target = { ...whole, stored, partitions: partitions && choosePartitions(info, partitions) };
   if (info.kind === "sequence") throw unsupported(`Reading the sequence \`${info.name}\``, "Ask TiDB for its values.");
   if (info.kind === "view") return storedView(qualifier, target);
-  if (info.partitioning) await prepareScheme(info, newCollations);
+  if (info.partitioning) await prepareScheme(info, target.newCollations);
   return tidbTable([...qualifier, info.name], target, showsRowId);
 }
 

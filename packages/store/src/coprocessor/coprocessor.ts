@@ -1,5 +1,6 @@
 /** Answers one request for one region with one page. */
 import { type Batch, toProblem } from "@tindra/core";
+import type { KeyRange } from "@tindra/tidb-codec";
 import { type coprocessor, type Init, type kvrpcpb, tipb } from "@tindra/tikv/proto";
 import type { LockInfo } from "../mvcc/pending.ts";
 import type { Region } from "../storage/region.ts";
@@ -8,7 +9,7 @@ import type { Store } from "../store.ts";
 import { checkReplica, readColumns } from "./column-reader.ts";
 import { PageWriter } from "./page.ts";
 import { type Endpoint, type Plan, planOf } from "./plan.ts";
-import { type Progress, type Read, readRows } from "./row-reader.ts";
+import { type Progress, type Read, readRows, readRowsBackwards } from "./row-reader.ts";
 import { scannedRanges } from "./scan.ts";
 import { refusal } from "./types.ts";
 
@@ -45,19 +46,23 @@ export async function runCoprocessor(
   const locked = isSettled ? undefined : firstLock(read, request.context);
   if (locked) return { locked };
 
-  const scanned = endpoint === "tiflash" ? readColumns(read) : readRows(read);
-  const { data, stoppedAt } = await runPage(plan, scanned, Number(request.pagingSize));
-  const hasMore = stoppedAt !== undefined && stoppedAt < hullOf(read.ranges).end;
-  const response = {
-    data,
-    range: hasMore ? { start: request.ranges[0]!.start, end: bytesOfHex(stoppedAt) } : undefined,
-  };
+  const reader = endpoint === "tiflash" ? readColumns : plan.scan.descending ? readRowsBackwards : readRows;
+  const { data, stoppedAt } = await runPage(plan, reader(read), Number(request.pagingSize));
+  const response = { data, range: stoppedAt === undefined ? undefined : covered(read, stoppedAt) };
   if (!isCacheEnabled) return response;
   return {
     ...response,
     cacheLastVersion,
     canBeCached: isSettled && region.runs.every(({ newest }) => newest <= timestamp),
   };
+}
+
+/** What a page that stopped at a key has read. Undefined if that is everything. */
+function covered({ scan, ranges }: Read, stoppedAt: HexKey): KeyRange | undefined {
+  const hull = hullOf(ranges);
+  if (scan.descending ? stoppedAt <= hull.start : stoppedAt >= hull.end) return undefined;
+  const { start, end } = scan.descending ? { ...hull, start: stoppedAt } : { ...hull, end: stoppedAt };
+  return { start: bytesOfHex(start), end: bytesOfHex(end) };
 }
 
 function firstLock({ store, ranges, timestamp }: Read, context: kvrpcpb.Context | undefined): LockInfo | undefined {

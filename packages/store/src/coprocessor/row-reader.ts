@@ -2,7 +2,7 @@ import type { Batch } from "@tindra/core";
 import { Scan } from "../mvcc/scan.ts";
 import { Entries } from "../storage/entries.ts";
 import type { Region } from "../storage/region.ts";
-import { type HexKey, type HexRange, hullOf } from "../storage/run.ts";
+import { type HexKey, type HexRange, hullOf, stretchesFromEnd } from "../storage/run.ts";
 import type { Store } from "../store.ts";
 import type { PairDecoder, ScanPlan } from "./scan.ts";
 import { refusal } from "./types.ts";
@@ -20,10 +20,10 @@ export type Read = Readonly<{
   timestamp: bigint;
 }>;
 
-/** A lent batch, and the key before which every row has now been given. */
+/** A lent batch, and the key that divides the rows that have now been given from the rest. */
 export type Progress = Readonly<{ batch: Batch; reached: HexKey }>;
 
-const pairs = new Entries();
+const [pairs, stretch] = [new Entries(), new Entries()];
 
 /** Reads records or index entries. A batch gathers rows from as many ranges as it takes to fill it. */
 export function* readRows({ store, region, scan: { decoder }, ranges, timestamp }: Read): Generator<Progress> {
@@ -39,6 +39,26 @@ export function* readRows({ store, region, scan: { decoder }, ranges, timestamp 
     if (pairs.count > 0) yield { batch: decodePairs(decoder), reached: hull.end };
   } finally {
     scan.close();
+    decoder.release();
+  }
+}
+
+export function* readRowsBackwards({ store, region, scan: { decoder }, ranges, timestamp }: Read): Generator<Progress> {
+  try {
+    pairs.clear();
+    for (const range of ranges.toReversed()) {
+      for (const part of stretchesFromEnd(region.runs, range)) {
+        const scan = new Scan(store.regions.blocks, region, part, timestamp);
+        scan.fill(stretch.clear(), Infinity);
+        scan.close();
+        for (let index = stretch.count; index > 0; index--) pairs.append(stretch, index - 1, index);
+        if (pairs.count < BATCH_ROWS && pairs.bytes < BATCH_BYTES) continue;
+        yield { batch: decodePairs(decoder), reached: part.start };
+        pairs.clear();
+      }
+    }
+    if (pairs.count > 0) yield { batch: decodePairs(decoder), reached: ranges[0]!.start };
+  } finally {
     decoder.release();
   }
 }

@@ -1,10 +1,12 @@
 /** The executor at the bottom of a plan: which columns it gives, and how it takes its ranges. */
 import type { Batch } from "@tindra/core";
 import { type KeyRange, nextPrefix, type Pairs, type RecordColumn, RecordDecoder } from "@tindra/tidb-codec";
-import { TABLE_PREFIX_BYTES } from "@tindra/tidb-codec";
+import { type HandleShape, IndexDecoder, TABLE_PREFIX_BYTES } from "@tindra/tidb-codec";
 import type { tipb } from "@tindra/tikv/proto";
 import { type HexRange, hexRange, rangeOfKey } from "../storage/run.ts";
 import { type Engine, fieldTypeOfWire, refusal } from "./types.ts";
+
+const PHYSICAL_TABLE_ID_COLUMN = -3;
 
 export type PairDecoder = Readonly<{ zeroDates: number; decode(pairs: Pairs): Batch; release(): void }>;
 
@@ -12,6 +14,7 @@ export type ScanPlan = Readonly<{
   tableId: number;
   columns: readonly RecordColumn[];
   decoder: PairDecoder;
+  descending: boolean;
   /** TiKV takes a range from a key to its successor for that one key, if keys cannot go on past it. */
   hasPointRanges: boolean;
 }>;
@@ -20,14 +23,22 @@ export function scanPlanOf({ tblScan, idxScan }: tipb.Executor, engine: Engine):
   const scan = tblScan ?? idxScan;
   if (!scan) throw refusal("it scans partitions, and no table here has any");
   if (scan.columns.length === 0) throw refusal("its scan has no columns");
-  if (scan.desc) throw refusal("its scan is descending");
-  const common = { tableId: Number(scan.tableId), columns: scan.columns.map(columnOfWire) };
-  const integerIds = scan.columns.filter(({ pkHandle }) => pkHandle).map(({ columnId }) => Number(columnId));
-  const commonIds = scan.primaryColumnIds.map(Number);
-  const isInteger = commonIds.length === 0;
-  if (idxScan) throw refusal("it is an index scan");
-  const decoder = new RecordDecoder(common.columns, { isInteger, ids: isInteger ? integerIds : commonIds });
-  return { ...common, decoder, hasPointRanges: isInteger && engine === "tikv" };
+  const columns = scan.columns.map(columnOfWire);
+  const common = { tableId: Number(scan.tableId), columns, descending: scan.desc };
+  const handle = handleOf(scan);
+  if (tblScan) {
+    return { ...common, decoder: new RecordDecoder(columns, handle), hasPointRanges: handle.isInteger && engine === "tikv" };
+  }
+  const indexed = columns.filter(({ id }) => id !== PHYSICAL_TABLE_ID_COLUMN).length - handle.ids.length;
+  if (indexed < 1) throw refusal("its index scan has none of the index's columns");
+  const handleKind = handle.ids.length === 0 ? "none" : handle.isInteger ? "integer" : "common";
+  return { ...common, decoder: new IndexDecoder(columns, { indexed, handle: handleKind }), hasPointRanges: idxScan!.unique };
+}
+
+function handleOf({ columns, primaryColumnIds }: tipb.TableScan | tipb.IndexScan): HandleShape {
+  if (primaryColumnIds.length > 0) return { isInteger: false, ids: primaryColumnIds.map(Number) };
+  const last = columns.findLast(({ pkHandle }) => pkHandle);
+  return { isInteger: true, ids: last ? [Number(last.columnId)] : [] };
 }
 
 function columnOfWire(column: tipb.ColumnInfo): RecordColumn {

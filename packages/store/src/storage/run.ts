@@ -59,6 +59,19 @@ export function byKey(a: HexKey, b: HexKey): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
+/** Runs are read only forwards. So a range is read backwards in stretches, each with about a block of each run. */
+export function* stretchesFromEnd(runs: readonly Run[], range: HexRange): Generator<HexRange> {
+  for (let { end } = range; end > range.start; ) {
+    let { start } = range;
+    for (const { blocks } of runs) {
+      const first = blocks[gallop(0, blocks.length, (index) => blocks[index]!.first < end) - 1]?.first;
+      if (first !== undefined && first > start) start = first;
+    }
+    yield { start, end };
+    end = start;
+  }
+}
+
 export function writeBlocks(store: BlockStore, entries: Slice): BlockRef[] {
   const { keys } = entries.entries;
   return Array.from(cutIntoBlocks(entries), (slice) => ({

@@ -1,6 +1,6 @@
 /** A request's plan, made ready to run. The pages and regions of one scan all send the same bytes, so plans are kept. */
 import type { Batch } from "@tindra/core";
-import { asBuffer, ResultEncoder, type TypedColumn } from "@tindra/tidb-codec";
+import { asBuffer, canEncode, RESULT_ENCODINGS, ResultEncoder, type ResultEncoding, type TypedColumn } from "@tindra/tidb-codec";
 import { tipb } from "@tindra/tikv/proto";
 import { executorsOf } from "./executors.ts";
 import { type ScanPlan, scanPlanOf } from "./scan.ts";
@@ -46,8 +46,16 @@ async function translate(data: Uint8Array, endpoint: Endpoint): Promise<Plan> {
   const executors = executorsOf(request, engine);
   const scan = scanPlanOf(executors.scan, engine);
   const { output, run } = await operatorsOf(scan.columns, executors.above, request.outputOffsets, engine);
-  if (request.encodeType !== tipb.EncodeType.TypeChunk) throw refusal("it does not ask for chunks");
-  return { scan, run, encodeType: request.encodeType, encoder: new ResultEncoder(output, "chunk") };
+  if (scan.descending && endpoint !== "tikv") throw refusal("only TiKV scans backwards, and not in a stream");
+  const encoding = encodingOf(request, output, endpoint);
+  return { scan, run, encodeType: RESULT_ENCODINGS.indexOf(encoding) as tipb.EncodeType, encoder: new ResultEncoder(output, encoding) };
+}
+
+function encodingOf(request: tipb.DAGRequest, output: readonly TypedColumn[], endpoint: Endpoint): ResultEncoding {
+  const asked = endpoint === "tikv-stream" ? "default" : RESULT_ENCODINGS[request.encodeType];
+  // TiKV itself would send chunks and call them chblock, which no client could read.
+  if (!asked || (asked === "chblock" && endpoint !== "tiflash")) throw refusal(`${endpoint} has no encoding ${asked ?? request.encodeType}`);
+  return output.every(({ type }) => canEncode(asked, type)) ? asked : "default";
 }
 
 /** A bare scan does without the executor, which is slow to load. */

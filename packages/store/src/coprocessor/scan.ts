@@ -1,12 +1,10 @@
 /** The executor at the bottom of a plan: which columns it gives, and how it takes its ranges. */
 import type { Batch } from "@tindra/core";
 import { type KeyRange, nextPrefix, type Pairs, type RecordColumn, RecordDecoder } from "@tindra/tidb-codec";
-import { type HandleShape, IndexDecoder, TABLE_PREFIX_BYTES } from "@tindra/tidb-codec";
+import { type HandleShape, IndexDecoder, PARTITION_ID_COLUMN, TABLE_PREFIX_BYTES } from "@tindra/tidb-codec";
 import type { tipb } from "@tindra/tikv/proto";
 import { type HexRange, hexRange, rangeOfKey } from "../storage/run.ts";
 import { type Engine, fieldTypeOfWire, refusal } from "./types.ts";
-
-const PHYSICAL_TABLE_ID_COLUMN = -3;
 
 export type PairDecoder = Readonly<{ zeroDates: number; decode(pairs: Pairs): Batch; release(): void }>;
 
@@ -29,7 +27,7 @@ export function scanPlanOf({ tblScan, idxScan }: tipb.Executor, engine: Engine):
   if (tblScan) {
     return { ...common, decoder: new RecordDecoder(columns, handle), hasPointRanges: handle.isInteger && engine === "tikv" };
   }
-  const indexed = columns.filter(({ id }) => id !== PHYSICAL_TABLE_ID_COLUMN).length - handle.ids.length;
+  const indexed = columns.filter(({ id }) => id !== PARTITION_ID_COLUMN).length - handle.ids.length;
   if (indexed < 1) throw refusal("its index scan has none of the index's columns");
   const handleKind = handle.ids.length === 0 ? "none" : handle.isInteger ? "integer" : "common";
   return { ...common, decoder: new IndexDecoder(columns, { indexed, handle: handleKind }), hasPointRanges: idxScan!.unique };

@@ -7,6 +7,8 @@ export function boundOf(key: Uint8Array, type: FieldType): Uint8Array {
   const datum = new DatumReader(key).read()!;
   switch (datum.kind) {
     case "bytes":
+    case "json":
+    case "vector":
       return datum.value;
     case "decimal": {
       const { digits, scale } = decodeDecimal(datum.value);

@@ -39,7 +39,7 @@ export function randomDefinition(random) {
   return { columns, indexes: random.chance(0.75) ? [primary, ...others] : others };
 }
 
-const quoted = (text) => `'${text.replaceAll("'", "''")}'`;
+const quoted = (text) => `'${text.replaceAll("'", "''").replaceAll("\\", "\\\\")}'`;
 const when = (condition, text) => (condition ? ` ${text}` : "");
 const encoding = ({ charset, collation }) =>
   when(charset, `CHARSET ${charset}`) + when(collation, `COLLATE ${collation}`);
@@ -108,10 +108,18 @@ export function randomValue(random, { type }) {
   return randomString(random, type);
 }
 
+function clockText(nanos) {
+  if (nanos < 0n) return `-${clockText(-nanos)}`;
+  const seconds = nanos / 10n ** 9n;
+  return `${seconds / 3600n}:${(seconds / 60n) % 60n}:${seconds % 60n}.${String(nanos % 10n ** 9n).padStart(9, "0")}`;
+}
+
 /** For a session in UTC. */
 export function literalSql(value, column) {
   if (value === null || typeof value === "boolean") return String(value);
   if (value instanceof Uint8Array) return `x'${Buffer.from(value).toString("hex")}'`;
+  if (column.type.tp === Tp.time) return quoted(clockText(value));
+  if (column.type.tp === Tp.year || column.type.tp === Tp.bit) return String(value);
   const type = dataTypeOf(column, true);
   if (type.kind === "float" || type.kind === "double") return value.toExponential();
   return quoted(formatValue(value, type, TimeZone.find("UTC")));

@@ -41,6 +41,7 @@ export function tableScan(table, columns = table.columns) {
       ...column.type,
       columnId: BigInt(column.id),
       columnLen: column.type.flen,
+      elems: column.type.members,
       collation: collationId(column.type.collation, true),
       pkHandle: isHandle(column),
     })),

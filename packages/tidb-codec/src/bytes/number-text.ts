@@ -14,7 +14,7 @@ export function plainNumber(value: number): string {
   return power > 0 ? digits.padEnd(power + 1, "0") : `0.${"0".repeat(-power - 1)}${digits}`;
 }
 
-/** Of the shortest decimals that give a 32-bit float back, the nearest. A tie goes to the even one. */
+/** Of the shortest decimals that give a 32-bit float back, the nearest. A tie goes to the even one, but up at a power of two. */
 export function shortestOfFloat(value: number): number {
   if (value === 0 || !Number.isFinite(value)) return value;
   if (value < 0) return -shortestOfFloat(-value);
@@ -24,7 +24,7 @@ export function shortestOfFloat(value: number): number {
     const [nearest, power] = [Number(mantissa.replace(".", "")), Number(exponent) - digits + 1];
     const isOddTie = nearest % 2 === 1 && Number(`${10 * nearest - 5}e${power - 1}`) === value;
     // Floats lie twice as close below a power of two, so there the decimal above may fit when the nearest does not.
-    const candidates = isOddTie ? [nearest - 1, nearest] : [nearest, nearest + 1];
+    const candidates = isOddTie && !Number.isInteger(Math.log2(value)) ? [nearest - 1, nearest] : [nearest, nearest + 1];
     const found = candidates.map((candidate) => `${candidate}e${power}`).find(fits);
     if (found) return Number(found);
   }

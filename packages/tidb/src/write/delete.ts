@@ -35,10 +35,9 @@ function assertNoZeroDates({ statement, stored: { info } }: Target, keyColumns: 
 async function assertNotReferenced({ statement, stored }: Target, snapshot: Snapshot): Promise<void> {
   const schema = snapshot === statement.snapshot ? statement.schema : await statement.schemas.at(snapshot);
   const [database, table] = [stored.database.info.name.toLowerCase(), stored.info.name.toLowerCase()];
-  const tables = await Promise.all((await schema.databases()).map(({ info }) => schema.tables(info.name)));
-  const child = tables
-    .flat()
-    .find((each) => each?.info.references.some((parent) => parent.table === table && parent.database === database));
+  const child = (await schema.tablesWithForeignKeys()).find(({ info }) =>
+    info.references.some((parent) => parent.table === table && parent.database === database),
+  );
   if (!child) return;
   throw unsupported(
     `Deleting from \`${stored.info.name}\`, to which \`${child.info.name}\` has a foreign key,`,

@@ -14,7 +14,7 @@ function comparable(bytes) {
   const json = JSON.parse(bytes, (field, value) =>
     isZero(value) && field !== "default" ? undefined : (value ?? undefined),
   );
-  return { ...json, id: typeof json.id, update_timestamp: typeof json.update_timestamp };
+  return { ...json, id: typeof json.id, update_timestamp: typeof json.update_timestamp, revision: undefined };
 }
 
 async function compare(client, name, definition) {

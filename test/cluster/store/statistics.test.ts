@@ -34,7 +34,7 @@ const COLUMNS = [
 async function analyzeBoth(name, numbers) {
   const definition = {
     columns: [column("id", "varchar(9)"), ...COLUMNS.map(([each]) => each)],
-    indexes: [index("primary", "id"), index("plain", "s m"), index("plain", "t(3)"), index("unique", "e id")],
+    indexes: [index("primary", "id"), index("plain", "s m"), index("plain", "t(4)"), index("unique", "e id")],
   };
   const rows = numbers.map((n, id) => `('${id}', ${COLUMNS.map(([, value]) => (n === null ? "NULL" : value(n)))})`);
   await judge.sql.query(createTableSql(name, definition));
@@ -52,8 +52,9 @@ async function analyzeBoth(name, numbers) {
   return async (table, fields) => {
     const shown = (value) => (value instanceof Uint8Array ? Buffer.from(value).toString("latin1") : Number(value));
     const pick = (row) => ["is_index", "hist_id", ...fields].map((field) => shown(row[field]));
+    // A column that TiDB did not analyze has a row of version 0.
     const [stored] = await judge.sql.query(`SELECT * FROM mysql.${table} WHERE table_id = ${theirs.id}`);
-    return [await systemRows(client, table), stored].map((each) => each.map(pick));
+    return [await systemRows(client, table), stored.filter((row) => Number(row.stats_ver) !== 0)].map((each) => each.map(pick));
   };
 }
 

@@ -103,9 +103,8 @@ function rounded(micros: bigint, { decimal }: FieldType): bigint {
 
 /** `[D ]H:M[:S]`, or the same fields with nothing between them and counted from the seconds. */
 function timeText(text: string, type: FieldType): string | undefined {
-  const found =
-    /^(?<sign>-)?(?:(?<d>\d{1,2}) )?(?<h>\d{1,3}):(?<m>\d\d?)(?::(?<s>\d\d?)(?:\.(?<f>\d{1,6}))?)?$/.exec(text) ??
-    /^(?<sign>-)?(?:(?<h>\d{0,3}?)(?<m>\d\d?))??(?<s>\d\d?)(?:\.(?<f>\d{1,6}))?$/.exec(text);
+  const withColons = text.replace(/(?<=^-?)\d{1,7}(?=\.|$)/, (digits) => digits.padStart(7, "0").replace(/(..)(..)$/, ":$1:$2"));
+  const found = /^(?<sign>-)?(?:(?<d>\d\d?) )?(?<h>\d{1,3}):(?<m>\d\d?)(?::(?<s>\d\d?)(?:\.(?<f>\d{1,6}))?)?$/.exec(withColons);
   if (!found) return undefined;
   const { sign, d, h, m, s, f = "" } = found.groups!;
   const [days, hours, minutes, seconds] = [d, h, m, s].map((field) => Number(field ?? 0)) as [

@@ -4,7 +4,7 @@ import { asBuffer } from "@tindra/tidb-codec";
 import { invalid } from "./names.ts";
 
 const MAX_MEMBERS = { ENUM: 65_535, SET: 64 };
-const MAX_MEMBER_LENGTH = 255;
+const MAX_KEY_BYTES = 255;
 
 /** Equal for texts that are equal. With new collations off, the collation to give is `binary`. */
 export function identityOf(text: string, collation: Collation): string {
@@ -27,11 +27,9 @@ export function resolveMembers(
   if (declared.length > MAX_MEMBERS[kind]) throw invalid(`${subject} can have at most ${MAX_MEMBERS[kind]} members.`);
   const seen = new Set<string>();
   return declared.map(withoutPadding).map((member) => {
-    if ([...member].length > MAX_MEMBER_LENGTH) {
-      throw invalid(`${subject} can have members of at most ${MAX_MEMBER_LENGTH} characters.`);
-    }
     if (kind === "SET" && member.includes(",")) throw invalid(`${subject} cannot have a member with a comma.`);
     const identity = identityOf(member, collation);
+    if (identity.length > MAX_KEY_BYTES) throw invalid(`${subject} has a member whose sort key is over ${MAX_KEY_BYTES} bytes.`);
     if (seen.has(identity)) throw invalid(`${subject} has the member '${member}' twice.`);
     seen.add(identity);
     return member;

@@ -1,6 +1,6 @@
 /** Builds coprocessor requests and reads their answers. */
 import { BINARY, bytesOf, columnOf, rowsOf } from "@tindra/core";
-import { ResultDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
+import { RESULT_ENCODINGS, ResultDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
 import {
   binaryFieldType,
   comparableInt,
@@ -51,6 +51,15 @@ export function tableScan(table, columns = table.columns) {
   return { tp: ExecType.TypeTableScan, tblScan };
 }
 
+/** Gives the scan, and its columns: the index's and then the handle's. */
+export function indexScan(table, { id, parts }, more = {}) {
+  const columns = [...parts.map(({ offset }) => table.columns[offset]), ...handleColumns(table)];
+  const { tblScan } = tableScan(table, columns);
+  const positional = tblScan.columns.map((column, place) => ({ ...column, pkHandle: column.pkHandle && place >= parts.length }));
+  const idxScan = { ...tblScan, columns: positional, indexId: BigInt(id), ...more };
+  return { scan: { tp: ExecType.TypeIndexScan, idxScan }, columns };
+}
+
 export function columnRef({ offset, type }) {
   return { tp: ExprType.ColumnRef, val: comparableInt(BigInt(offset)), fieldType: wireType(type) };
 }
@@ -62,14 +71,14 @@ export function dagRequest(executors, output, startTs, ranges, encodeType = tipb
 }
 
 export function resultRows(reply, output) {
-  const { error, chunks } = tipb.SelectResponse.decode(reply.data);
+  const { error, chunks, encodeType } = tipb.SelectResponse.decode(reply.data);
   const failure = reply.regionError?.message || reply.otherError || error?.msg || (reply.locked && "locked");
   if (failure) throw new Error(failure);
   const decoder = new ResultDecoder(output);
   const rows = valuesOf(
     decoder.decode(
       chunks.map(({ rowsData }) => rowsData),
-      "chunk",
+      RESULT_ENCODINGS[encodeType],
     ),
     output,
   );

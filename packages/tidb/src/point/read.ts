@@ -1,11 +1,9 @@
-import { type Batch, BINARY, type BytesColumn, columnOf } from "@tindra/core";
-import { RecordDecoder } from "@tindra/tidb-codec";
+import type { Batch } from "@tindra/core";
 import type { Snapshot } from "@tindra/tikv";
 import type { ScannedColumn } from "../pushdown/term.ts";
-import { noteZeroDates } from "../read/zero-dates.ts";
 import type { Statement, Target } from "../statement.ts";
+import { decodeRecords } from "./decode.ts";
 import { type Location, recordOfEntry } from "./entry.ts";
-import { widenedCopy } from "./widen.ts";
 
 type Found = Location & Readonly<{ value: Uint8Array }>;
 
@@ -24,12 +22,12 @@ export async function readPoints(
 ): Promise<Batch> {
   const snapshot = throughIndex ? isolated(target.statement) : target.statement.snapshot;
   const found = await get(snapshot, locations);
-  if (!throughIndex) return decode(target, scanned, found);
+  if (!throughIndex) return decodeRecords(target, scanned, found);
   const wanted = new Set(physicalIds);
   const records = found
     .map(({ value, physicalId }) => recordOfEntry(value, physicalId))
     .filter(({ physicalId }) => wanted.has(physicalId));
-  return decode(target, scanned, await get(snapshot, records));
+  return decodeRecords(target, scanned, await get(snapshot, records));
 }
 
 /** Under RC, an entry and its record could be on either side of a commit. */
@@ -48,26 +46,4 @@ async function get(snapshot: Snapshot, locations: readonly Location[]): Promise<
     const value = values[index];
     return value ? [{ physicalId, key, value }] : [];
   });
-}
-
-function decode(target: Target, scanned: readonly ScannedColumn[], records: readonly Found[]): Batch {
-  const packed = (part: "key" | "value"): BytesColumn =>
-    columnOf(
-      records.map((record) => record[part]),
-      BINARY,
-    ) as BytesColumn;
-  const decoder = RecordDecoder.forTable(
-    target.stored.info,
-    scanned.map(({ column }) => column),
-  );
-  try {
-    const lent = decoder.decode({ count: records.length, keys: packed("key"), values: packed("value") });
-    if (decoder.zeroDates > 0) noteZeroDates(target, { scanned });
-    return widenedCopy(
-      lent,
-      scanned.map(({ attribute }) => attribute.type),
-    );
-  } finally {
-    decoder.release();
-  }
 }

@@ -35,6 +35,7 @@ function scalar<T>(wireType: number, empty: T, read: (r: Reader) => T, write: (w
 }
 
 function write64(writer: Writer, value: bigint): void {
+  if (value >= 0n && value <= 0xffff_ffffn) return void writer.uint32(Number(value));
   writer.uint64({
     low: Number(BigInt.asUintN(32, value)),
     high: Number(BigInt.asUintN(32, value >> 32n)),
@@ -44,7 +45,7 @@ function write64(writer: Writer, value: bigint): void {
 
 function read64(reader: Reader): bigint {
   const { low, high } = reader.uint64();
-  return (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
+  return high === 0 ? BigInt(low >>> 0) : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0);
 }
 
 export const uint64 = scalar(VARINT, 0n, read64, write64);

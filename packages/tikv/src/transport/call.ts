@@ -32,7 +32,7 @@ export class Call {
       .on("data", (chunk: Buffer) => this.#receive(chunk))
       .on("end", () => this.#settle())
       .on("error", (error) => this.cancel(new NoReply(reasonOf(error), false)))
-      .on("close", () => this.cancel(new NoReply("the connection was closed", false)));
+      .on("close", () => this.#listener && this.cancel(new NoReply("the connection was closed", false)));
   }
 
   /** While it is paused, flow control holds the server back. */

@@ -1,15 +1,20 @@
 import { silence } from "./failures.ts";
 
+/** Asked after every period of a wait. It gives a failure if the wait is in vain, and never throws. */
+export type Doubt = Readonly<{ periodMs: number; check: () => Promise<Error | undefined> }>;
+
 /** For a stream, `timeoutMs` is the longest wait for each message. */
-export type CallOptions = Readonly<{ timeoutMs: number; signal?: AbortSignal }>;
+export type CallOptions = Readonly<{ timeoutMs: number; signal?: AbortSignal; doubt?: Doubt }>;
 
 type Start<T> = (resolve: (value: T) => void, reject: (failure: Error) => void) => () => void;
 
 /** Waits for what `start` begins. If time runs out or the signal aborts, it calls the function that `start` gave. */
-export function waitFor<T>({ timeoutMs, signal }: CallOptions, start: Start<T>): Promise<T> {
+export function waitFor<T>({ timeoutMs, signal, doubt }: CallOptions, start: Start<T>): Promise<T> {
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
+    let isWaiting = true;
     const stopWatching = (): void => {
+      isWaiting = false;
       clearTimeout(timer);
       signal?.removeEventListener("abort", abort);
     };
@@ -24,7 +29,14 @@ export function waitFor<T>({ timeoutMs, signal }: CallOptions, start: Start<T>):
     };
     const stop = start(succeed, fail);
     const abort = (): void => fail(signal!.reason as Error);
-    const timer = setTimeout(() => fail(silence(timeoutMs)), timeoutMs);
+    const waitOut = (leftMs: number): NodeJS.Timeout => {
+      if (!doubt || leftMs <= doubt.periodMs) return setTimeout(() => fail(silence(timeoutMs)), leftMs);
+      return setTimeout(() => {
+        timer = waitOut(leftMs - doubt.periodMs);
+        void doubt.check().then((failure) => failure && isWaiting && fail(failure));
+      }, doubt.periodMs);
+    };
+    let timer = waitOut(timeoutMs);
     signal?.addEventListener("abort", abort);
   });
 }

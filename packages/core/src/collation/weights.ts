@@ -46,9 +46,12 @@ function unpack(name: WeightTableName): WeightTable {
   const entries = new Uint32Array(size + LAST_WEIGHT);
   const tails = new Map<number, number>();
   const prepend = (weight: number, rest: number): number => {
-    if (rest >= LAST_WEIGHT && rest <= 0xffff) return weight + rest * 0x10000;
-    if (!tails.has(rest)) entries[size + tails.set(rest, tails.size + 1).size] = rest;
-    return weight + tails.get(rest)! * 0x10000;
+    if (rest >= LAST_WEIGHT && rest <= 0xffff) return weight | (rest << 16);
+    if (!tails.has(rest)) {
+      tails.set(rest, tails.size + 1);
+      entries[size + tails.size] = rest;
+    }
+    return weight | (tails.get(rest)! << 16);
   };
   const entryFor = (weights: readonly number[], last: number): number => {
     let entry = last;

@@ -18,18 +18,9 @@ import { type Syntax, tooComplex } from "@tindra/sql";
 import { uniqueBy } from "../collections.ts";
 import { distinct, join, named, project } from "../logical/build.ts";
 import { predicate } from "../logical/expressions.ts";
-import type { Environment } from "./environment.ts";
-import { analyzeQuery } from "./query.ts";
 import { positional, type Relation } from "./scope.ts";
 
 const MAX_INTERSECTED = 100;
-
-export function analyzeSetOperation(node: Syntax.SetOperation, environment: Environment): Relation {
-  return combineRelations(
-    node,
-    node.inputs.map((input) => analyzeQuery(input, environment)),
-  );
-}
 
 export function combineRelations(node: Syntax.SetOperation, relations: readonly Relation[]): Relation {
   const { operator, all, span } = node;

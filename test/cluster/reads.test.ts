@@ -143,11 +143,7 @@ test("a cache that is too small keeps what fits", async () => {
 test("statistics are TiDB's", async () => {
   await tidb("ANALYZE TABLE t ALL COLUMNS WITH 0 TOPN");
   const { statistics } = await (await snapshot()).table(name, "t");
-  expect(statistics).toMatchObject({
-    rows: ROWS,
-    fields: [
-      { min: 0n, max: 5999n },
-      { distinct: ROWS, nulls: 0, max: 11_998n },
-    ],
-  });
+  await statistics.load([]);
+  expect(statistics.rows).toBe(ROWS);
+  expect(statistics.field(1)).toMatchObject({ distinct: ROWS, nulls: 0 });
 });

@@ -23,7 +23,7 @@ export function table(name, columns, { keys = [], rows = undefined, statistics =
         { label: "filters", items: offer.filters.filter((_, index) => verdicts[index].kind !== "unsupported") },
         { label: "reduction", items: reduced ? [reduction.kind] : [] },
       ];
-      const source = { connector: "none", description: { title: `Read ${name}`, details } };
+      const source = { connector: "none", start: undefined, description: { title: `Read ${name}`, details } };
       return { plan: { kind: "read", source, output }, verdicts, reduced };
     },
   };

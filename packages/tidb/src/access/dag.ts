@@ -1,7 +1,7 @@
 /** Renders a route's scans as the plans that a coprocessor runs. */
 import { newAttribute, VOID } from "@tindra/core";
 import { collationId, type ColumnInfo, type IndexInfo, originDefaultDatum } from "@tindra/tidb-codec";
-import { RESULT_ENCODINGS, type ResultEncoding } from "./encodings.ts";
+import { RESULT_ENCODINGS, type ResultEncoding } from "@tindra/tidb-codec";
 import { type Init, tipb } from "@tindra/tikv/proto";
 import { dagRequest, type StorePlan } from "../pushdown/expr.ts";
 import type { ScannedColumn, Scope } from "../pushdown/scope.ts";

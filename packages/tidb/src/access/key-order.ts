@@ -32,7 +32,7 @@ export function directionOf(
     // Zero dates are NULL to us, and lie all over a key. Only a TIMESTAMP's has one place, just after the true NULLs.
     return column.type.tp === Tp.timestamp && wantsNullLowest && index === varying.length - 1;
   });
-  return followsKey && !descending ? (descending ? "descending" : "ascending") : undefined;
+  return followsKey ? (descending ? "descending" : "ascending") : undefined;
 }
 
 function excludesNull(filter: Expression, { id }: Attribute): boolean {

@@ -1,8 +1,7 @@
 /** The keys of a table that a scan can follow. */
 import { settingValue, TIME_ZONE } from "@tindra/core";
 import { clusteredIndex, COLLATION_IDS, type ColumnInfo, handleColumns, type IndexInfo } from "@tindra/tidb-codec";
-import { indexHolds } from "./encodings.ts";
-import { isReadableType, type TableInfo, Tp } from "@tindra/tidb-codec";
+import { indexHolds, isReadableType, type TableInfo, Tp } from "@tindra/tidb-codec";
 import type { ScannedColumn, Scope } from "../pushdown/scope.ts";
 import { memoized } from "../schema/memoized.ts";
 import type { Key } from "./ranges/boxes.ts";
@@ -42,7 +41,6 @@ export const usableIndexes = memoized((table: TableInfo): readonly IndexInfo[] =
     isPublic && generated?.stored !== false && isReadableType(type) && COLLATION_IDS.has(type.collation);
   return table.indexes.filter(
     (index) =>
-      table.id < 0 &&
       index.isPublic &&
       !index.invisible &&
       !index.special &&

@@ -1,9 +1,7 @@
 /** From the handles that an index scan gives, as datums, to the keys of their records. */
-import { rescale, sortKey } from "@tindra/core";
-import { comparableInt, type Datum, DatumFlag, DatumReader, decodeDecimal, encodeDecimal } from "@tindra/tidb-codec";
-import { type FieldType, Flag, hasFlag, integerBits, isTextType, keyForm, recordKey } from "@tindra/tidb-codec";
-import { recordPrefix, Tp } from "@tindra/tidb-codec";
-import { prefixOf } from "../access/ranges/string-scale.ts";
+import { rescale } from "@tindra/core";
+import { type Datum, DatumReader, decodeDecimal, encodeDecimal, encodeKeyDatum } from "@tindra/tidb-codec";
+import { type FieldType, Flag, hasFlag, integerBits, keyForm, recordKey, recordPrefix, Tp } from "@tindra/tidb-codec";
 
 export type HandleShape = Readonly<{
   physicalId: number;
@@ -30,29 +28,15 @@ function keyPart(
   { type, prefixLength }: NonNullable<HandleShape["parts"]>[number],
   newCollations: boolean,
 ): Uint8Array {
-  switch (datum.kind) {
-    case "float":
-      return keyForm(datum);
-    case "decimal": {
-      const { digits, scale } = decodeDecimal(datum.value);
-      return keyForm({
-        kind: "decimal",
-        value: encodeDecimal(rescale(digits, scale, type.decimal), type.flen, type.decimal),
-      });
-    }
-    case "bytes": {
-      const kept = prefixLength === undefined ? datum.value : prefixOf(datum.value, prefixLength, type);
-      return keyForm({
-        kind: "bytes",
-        value: newCollations && isTextType(type) ? sortKey(kept, type.collation) : kept,
-      });
-    }
-    default: {
-      if (type.tp === Tp.time) return Buffer.concat([Buffer.of(DatumFlag.duration), comparableInt(datum.value)]);
-      const isSigned = type.tp === Tp.year || (integerBits(type) && !hasFlag(type, Flag.unsigned));
-      return keyForm(
-        isSigned ? { kind: "int", value: datum.value } : { kind: "uint", value: BigInt.asUintN(64, datum.value) },
-      );
-    }
+  if (datum.kind === "bytes") return encodeKeyDatum(datum.value, type, newCollations, prefixLength);
+  if (datum.kind === "decimal") {
+    const { digits, scale } = decodeDecimal(datum.value);
+    return keyForm({ ...datum, value: encodeDecimal(rescale(digits, scale, type.decimal), type.flen, type.decimal) });
   }
+  if (typeof datum.value !== "bigint") return keyForm(datum);
+  if (type.tp === Tp.time) return keyForm({ kind: "duration", value: datum.value });
+  const isSigned = type.tp === Tp.year || (integerBits(type) && !hasFlag(type, Flag.unsigned));
+  return keyForm(
+    isSigned ? { kind: "int", value: datum.value } : { kind: "uint", value: BigInt.asUintN(64, datum.value) },
+  );
 }

@@ -1,6 +1,6 @@
 /** What a route asks of the store, for one partition: splits that lack only their ranges. */
 import { type Settings, settingValue } from "@tindra/core";
-import { canEncode, type ResultEncoding } from "../access/encodings.ts";
+import { canEncode, type ResultEncoding } from "@tindra/tidb-codec";
 import type { Cluster, KeyRange } from "@tindra/tikv";
 import { encodeHandlePlan, encodePlan } from "../access/dag.ts";
 import { handleParts } from "../access/keys.ts";
@@ -10,7 +10,7 @@ import { FIRST_PAGE_ROWS, LOOKUP_BATCH_ROWS, LOOKUP_CONCURRENCY, STREAMING } fro
 import type { Pushdown } from "../pushdown/decide.ts";
 import { resultColumns } from "../pushdown/expr.ts";
 import type { Statement } from "../statement.ts";
-import { CODEC_FORMAT } from "../access/encodings.ts";
+import { CODEC_FORMAT } from "../types/settings.ts";
 import type { Lookup, LookupSplit, PushedSplit } from "./job.ts";
 
 type Attempt = PushedSplit["attempts"][number];

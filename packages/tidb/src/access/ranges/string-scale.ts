@@ -1,7 +1,7 @@
 /** The order of strings in a key: that of their sort keys, or of the sort keys of their first characters. */
 import { bytesOf, canOrder, type Collation, type DataType, padsSpaces, requireOrder, sortKey } from "@tindra/core";
 import { unpaddedSortKey } from "@tindra/core";
-import { asBuffer, type FieldType, keyForm, nextPrefix } from "@tindra/tidb-codec";
+import { asBuffer, countsBytes, type FieldType, keyForm, nextPrefix } from "@tindra/tidb-codec";
 import { HIGHEST } from "./intervals.ts";
 import { type Place, placeOf, type Scale } from "./scale.ts";
 
@@ -37,8 +37,8 @@ export function stringScale(stored: FieldType, ours: DataType, prefixLength?: nu
 }
 
 /** The part of a value that a prefix index keeps. */
-export function prefixOf(text: Uint8Array, length: number, { charset }: FieldType): Uint8Array {
-  if (charset === "binary" || charset === "ascii") return text.subarray(0, length);
+function prefixOf(text: Uint8Array, length: number, type: FieldType): Uint8Array {
+  if (countsBytes(type)) return text.subarray(0, length);
   let characters = 0;
   const end = text.findIndex((byte) => (byte & 0xc0) !== 0x80 && characters++ === length);
   return end < 0 ? text : text.subarray(0, end);

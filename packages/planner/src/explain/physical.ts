@@ -3,6 +3,7 @@ import { isComputed } from "../logical/expressions.ts";
 import type { Lowered } from "../physical/lower.ts";
 import type { Annotation } from "../physical/lowering.ts";
 import { type HashJoin, inputsOf, type Operator } from "../physical/plan.ts";
+import { estimate } from "../statistics/estimate.ts";
 import { drawOutline, type Outline } from "./outline.ts";
 import { listOf, printable, type Printer } from "./printer.ts";
 import { describeAggregate, describeStep, type Heading } from "./steps.ts";
@@ -16,7 +17,8 @@ export function drawPhysical(
   { estimates }: Readonly<{ estimates: boolean }>,
 ): string[] {
   const outline = (operator: Operator, inherited?: number): Outline => {
-    const { estimatedRows = inherited, refusals } = annotations.get(operator) ?? {};
+    const { rowsOf, refusals } = annotations.get(operator) ?? {};
+    const estimatedRows = rowsOf ? estimate(rowsOf).rows : inherited;
     // A projection that only picks columns costs nothing, and each `Receive` shows which were picked.
     if (operator.kind === "project" && !operator.columns.some(isComputed))
       return outline(operator.input, estimatedRows);

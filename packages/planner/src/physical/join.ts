@@ -47,7 +47,7 @@ export function lowerJoin(plan: Join, lowering: Lowering): Fragment {
       ...match,
       mark: plan.mark,
     };
-    lowering.annotate(join, { estimatedRows: estimate(plan).rows });
+    lowering.annotate(join, { rowsOf: plan });
     return withExactly(join, outputOf(plan));
   };
 

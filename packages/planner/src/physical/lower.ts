@@ -27,7 +27,7 @@ export function lowerPlan(plan: LogicalPlan, settings: Settings): Lowered {
 /** The fragment has the plan's columns, in order. */
 export function lower(plan: LogicalPlan, lowering: Lowering): Fragment {
   const fragment = lowerNode(plan, lowering);
-  lowering.annotate(fragment.root, { estimatedRows: estimate(plan).rows });
+  lowering.annotate(fragment.root, { rowsOf: plan });
   return fragment;
 }
 

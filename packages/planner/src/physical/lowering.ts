@@ -7,7 +7,8 @@ export type Fragment = Pick<Stage, "root" | "parallel">;
 
 /** What EXPLAIN says of an operator beyond the operator itself. */
 export type Annotation = {
-  estimatedRows?: number;
+  /** The plan whose rows it gives, for an estimate that only EXPLAIN pays for. */
+  rowsOf?: LogicalPlan;
   /** On a filter above a connector: why the connector did not do it. */
   refusals?: readonly Readonly<{ filter: Expression; reason: string }>[];
 };

@@ -45,7 +45,7 @@ export function lowerInput(
   const target = scanUnder(plan.kind === "project" && !plan.columns.some(isComputed) ? plan.input : plan);
   if (!target) return { fragment: lower(plan, lowering), reduced: false };
   const input = offerScan(target, needed, lowering, reduction);
-  if (!input.reduced) lowering.annotate(input.fragment.root, { estimatedRows: estimate(plan).rows });
+  if (!input.reduced) lowering.annotate(input.fragment.root, { rowsOf: plan });
   return input;
 }
 
@@ -57,10 +57,10 @@ export function offerScan(
   reduction?: Reduction,
 ): Input {
   const { scan, filters } = target;
-  const { plan, verdicts, reduced, scannedRows = estimate(scan).rows } = negotiate(target, needed, reduction);
+  const { plan, verdicts, reduced, scannedRows } = negotiate(target, needed, reduction);
   const answered = lower(plan, lowering);
   // Nothing is known of the rows of a connector's own plan.
-  lowering.annotate(answered.root, { estimatedRows: undefined });
+  lowering.annotate(answered.root, { rowsOf: undefined });
   const refusals = filters.flatMap((filter, index) => {
     const verdict = verdicts[index]!;
     if (verdict.kind === "exact") return [];
@@ -72,7 +72,8 @@ export function offerScan(
     lowering.annotate(root, { refusals });
   }
   if (!reduced || reduction?.kind !== "aggregate") root = withExactly(root, needed);
-  return { fragment: { root, parallel: answered.parallel && scannedRows >= lowering.singleTaskRows }, reduced };
+  const parallel = answered.parallel && (scannedRows ?? estimate(scan).rows) >= lowering.singleTaskRows;
+  return { fragment: { root, parallel }, reduced };
 }
 
 export function withExactly(input: Operator, columns: readonly Attribute[]): Operator {

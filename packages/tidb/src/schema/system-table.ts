@@ -9,7 +9,7 @@ import type { Scope } from "../pushdown/scope.ts";
 import { readSplit } from "../read/reader.ts";
 import { tikvSplit } from "../read/requests.ts";
 
-type Wanted = number | string | readonly number[];
+type Wanted = number | string | readonly number[] | Readonly<{ contains: string }>;
 
 export type SystemQuery = Readonly<{
   select: readonly string[];
@@ -52,6 +52,9 @@ export async function readSystemTable(
 }
 
 function filterOf(attribute: Attribute, wanted: Wanted): Expression {
+  if (typeof wanted === "object" && "contains" in wanted) {
+    return call("contains", [attribute, literal(wanted.contains, attribute.type)], BOOLEAN);
+  }
   const literals = [wanted]
     .flat()
     .map((value) => (typeof value === "string" ? literal(value, attribute.type) : literal(BigInt(value), BIGINT)));

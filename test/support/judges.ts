@@ -12,7 +12,7 @@ export function cachePath(name: string): string {
   return join(USER_CACHE, "tindra", name);
 }
 
-function run(command: string, args: readonly string[], cwd?: string): void {
+export function run(command: string, args: readonly string[], cwd?: string): void {
   try {
     execFileSync(command, args, { cwd, stdio: ["ignore", process.stderr.fd, "inherit"] });
   } catch (cause) {
@@ -21,7 +21,7 @@ function run(command: string, args: readonly string[], cwd?: string): void {
 }
 
 /** Fills a folder under another name first, so that an interrupted run leaves nothing that looks finished. */
-function cachedFolder(path: string, fill: (folder: string) => void): string {
+export function cachedFolder(path: string, fill: (folder: string) => void): string {
   if (existsSync(path)) return path;
   mkdirSync(dirname(path), { recursive: true });
   const partial = mkdtempSync(`${path}.partial-`);

@@ -54,13 +54,6 @@ export function requireOrder(collation: Collation): Order {
   );
 }
 
-/** For code that cannot apply weights, and must refuse them. */
-export function sortKeyRule(collation: Collation): "bytes" | "bytes-without-trailing-spaces" {
-  const { pads, weights } = requireOrder(collation);
-  if (weights) throw unsupported(`This use of strings of collation ${collation}`);
-  return pads ? "bytes-without-trailing-spaces" : "bytes";
-}
-
 /** Whether only identical strings are equal. */
 export function isBytewise(collation: Collation): boolean {
   return ORDERS.get(collation) === BYTES;

@@ -6,6 +6,7 @@ import {
   i32,
   type I32,
   readCharacter,
+  type Routine,
   routine,
   sameBytes,
   type Variable,
@@ -50,7 +51,9 @@ export type Form = "like" | "startswith" | "endswith" | "contains";
 
 const [ANY_TEXT, ANY_CHARACTER] = [0x25, 0x5f];
 
-const matchers = new Map<string, ReturnType<typeof matcher>>();
+type Matcher = Routine<readonly ["i32", "i32", "i32", "i32", "i32"], readonly ["i32"]>;
+
+const matchers = new Map<string, Matcher>();
 
 /** Whether each character is like the pattern's, as in TiDB's LIKE. A character must follow every escape. */
 export function matchCharacters(
@@ -67,7 +70,7 @@ export function matchCharacters(
 }
 
 /** After a mismatch, only the latest `%` need take one more character: to give an earlier one more never helps. */
-function matcher(form: Form, weights?: Weights) {
+function matcher(form: Form, weights?: Weights): Matcher {
   return routine(["i32", "i32", "i32", "i32", "i32"], ["i32"], (fn, text, textEnd, pattern, patternEnd, escape) => {
     const read = (at: Variable<"i32">, end: I32): Variable<"i32"> => readCharacter(fn, at, end, REPLACEMENT);
     const likeness = (codePoint: I32): I32 => weights?.likeness(fn, codePoint) ?? codePoint;

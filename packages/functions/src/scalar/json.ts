@@ -115,28 +115,28 @@ function find(json: Json | undefined, [step, ...rest]: readonly Step[]): Json | 
   return named.map(([, value]) => find(value, rest)).find((found) => found !== undefined);
 }
 
-export const JSON_FUNCTIONS: readonly ScalarFunction[] = [
-  {
-    name: "get_json_object",
-    arity: [2, 2],
-    summary: "The part of a JSON text at a path of members and indexes; NULL if it is absent or either is malformed.",
-    examples: {
-      [`get_json_object('{"a": [1, {"b": "x"}]}', '$.a[1].b')`]: "x",
-      [`get_json_object('{"a": [1.50, "x", null]}', '$.a')`]: '[1.5,"x",null]',
-      [`get_json_object('{"a": null}', '$.a')`]: null,
-    },
-    givesNull: true,
-    canFail: ({ args: [, path] }) => path?.kind !== "literal" || String(path.value).includes("*"),
-    resolve: signature([STRING, STRING]),
-    evaluate([text, path]) {
-      const steps = parsePath(path as string);
-      try {
-        const found = steps && find(new JsonReader(text as string).value(), steps);
-        return found === undefined ? null : found.kind === "string" ? found.text : formatJson(found);
-      } catch (error) {
-        if (error instanceof Malformed) return null;
-        throw error;
-      }
-    },
+const getJsonObject: ScalarFunction = {
+  name: "get_json_object",
+  arity: [2, 2],
+  summary: "The part of a JSON text at a path of members and indexes; NULL if it is absent or either is malformed.",
+  examples: {
+    [`get_json_object('{"a": [1, {"b": "x"}]}', '$.a[1].b')`]: "x",
+    [`get_json_object('{"a": [1.50, "x", null]}', '$.a')`]: '[1.5,"x",null]',
+    [`get_json_object('{"a": null}', '$.a')`]: null,
   },
-];
+  givesNull: true,
+  canFail: ({ args: [, path] }) => path?.kind !== "literal" || String(path.value).includes("*"),
+  resolve: signature([STRING, STRING]),
+  evaluate([text, path]) {
+    const steps = parsePath(path as string);
+    try {
+      const found = steps && find(new JsonReader(text as string).value(), steps);
+      return found === undefined ? null : found.kind === "string" ? found.text : formatJson(found);
+    } catch (error) {
+      if (error instanceof Malformed) return null;
+      throw error;
+    }
+  },
+};
+
+export const JSON_FUNCTIONS: readonly ScalarFunction[] = [getJsonObject];

@@ -122,19 +122,21 @@ function containment(name: Form, summary: string, example: string, runsOf: (part
   };
 }
 
+const ilike: ScalarFunction = {
+  name: "ilike",
+  arity: [2, 3],
+  summary: "Like `like`, in any case.",
+  examples: { "'Spark' ILIKE 'sP%'": "true" },
+  resolve(call) {
+    // In TiDB too, ILIKE tells accents apart whatever the collation.
+    const folded = call.args.slice(0, 2).map((each) => call.coerce(call.apply("lower", each), STRING));
+    return call.apply("like", ...folded, ...call.args.slice(2));
+  },
+};
+
 export const MATCHING: readonly ScalarFunction[] = [
   like,
-  {
-    name: "ilike",
-    arity: [2, 3],
-    summary: "Like `like`, in any case.",
-    examples: { "'Spark' ILIKE 'sP%'": "true" },
-    resolve(call) {
-      // In TiDB too, ILIKE tells accents apart whatever the collation.
-      const folded = call.args.slice(0, 2).map((each) => call.coerce(call.apply("lower", each), STRING));
-      return call.apply("like", ...folded, ...call.args.slice(2));
-    },
-  },
+  ilike,
   containment("startswith", "Whether the first string starts with the second.", "Ti", (first) => ({
     first,
     middle: [],

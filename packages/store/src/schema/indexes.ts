@@ -83,8 +83,7 @@ function keyBytes(type: FieldType, prefixLength: number | undefined): number {
   if (isStringType(type)) return (prefixLength ?? type.flen) * maxCharacterBytes(type.collation);
   if (type.tp === Tp.decimal) return decimalBytes(type.flen, 0) - 2;
   if (type.tp === Tp.bit) return Math.ceil(type.flen / 8);
-  if (type.tp === Tp.enum) return type.members!.length < 256 ? 1 : 2;
-  if (type.tp === Tp.set) return type.members!.length > 32 ? 8 : Math.ceil(type.members!.length / 8);
+  if (type.members) return type.flen;
   if (type.tp === Tp.float) return type.flen > 24 ? 8 : 4;
   return FIXED_KEY_BYTES[type.tp] ?? (integerBits(type) ?? 64) / 8;
 }

@@ -8,40 +8,48 @@ const INDEX_ENTRY = 0.6;
 const INDEX_COLUMN = 0.04;
 /** To start on a range, or to fetch one row by its handle. */
 const SEEK = 8;
-/** TiFlash reads only the columns that it is asked for, but never less than a pack of rows. */
+/** TiFlash reads only the columns that it is asked for, but thousands of rows for even the narrowest range. */
 const TIFLASH_VALUE = 0.02;
-const TIFLASH_PACK_ROWS = 8192;
+const TIFLASH_RANGE = 2000;
+const CACHED_ROW = 0.02;
+/** To have the store confirm the cached regions, and to start every thread on them. */
+const CACHE_START = 2000;
+/** To read a record and keep its columns. */
+const CACHE_FILL = 4;
 
 export type Estimate = Readonly<{
-  /** The share of the rows that lie in its ranges. */
-  share: number;
-  /** The records or index entries that the store goes through. */
+  /** In the partitions that are read. */
+  tableRows: number;
+  /** The records or index entries that the store is expected to go through. */
   scannedRows: number;
-  /** Those that pass the filters in the store. */
-  passingRows: number;
+  /** The same, if it does not stop early for having found enough rows that pass a filter. */
+  mostRows: number;
   cost: number;
   /** Not even the table's size is known. */
   isGuess: boolean;
 }>;
 
-export function estimateRoute(route: Route, estimator: Estimator, rows: number): Estimate {
+export function estimateRoute(route: Route, estimator: Estimator, tableRows: number): Estimate {
   const { index, key, seek, pushdown, fetch } = route;
-  const { table, scanned, engine } = pushdown.scope;
-  const share = seek ? estimator.shareOfSeek(seek, key, index) : 1;
-  const others = pushdown.filters.map(({ offered }) => offered).filter((filter) => !seek?.filters.includes(filter));
-  const passing = estimator.shareOfFilters(others, pushdown.scope);
-  const scannedRows = Math.min(rows * share, (limitOf(route) ?? Infinity) / passing);
-  const { pushed } = pushdown.reduction ?? {};
-  const passingRows = Math.min(scannedRows * passing, pushed?.kind === "top" ? pushed.count : Infinity);
+  const { scope, filters, reduction } = pushdown;
+  const inRange = tableRows * (seek ? estimator.shareOfSeek(seek, key, index) : 1);
+  const others = filters.map(({ offered }) => offered).filter((filter) => !seek?.filters.includes(filter));
+  const passing = estimator.shareOfFilters(others, scope);
+  const scannedRows = Math.min(inRange, (limitOf(route) ?? Infinity) / passing);
+  const record = 1 + RECORD_COLUMN * scope.table.columns.length;
   const ranges = seek?.ranges.length ?? 1;
-  const record = 1 + RECORD_COLUMN * table.columns.length;
 
-  let cost = ranges * SEEK;
-  if (engine === "tiflash") {
-    // A narrow range saves TiKV much and TiFlash little, so it is priced as if the table had a whole pack.
-    const packs = scannedRows < rows ? Math.min(ranges * TIFLASH_PACK_ROWS, Math.max(rows, TIFLASH_PACK_ROWS)) : 0;
-    cost = Math.max(scannedRows, packs) * TIFLASH_VALUE * (1 + scanned.length);
-  } else cost += scannedRows * (index ? INDEX_ENTRY + INDEX_COLUMN * index.parts.length : record);
-  if (fetch) cost += passingRows * (SEEK + record);
-  return { share, scannedRows, passingRows, cost, isGuess: estimator.rows === undefined };
+  let cost: number;
+  if (scope.engine === "tiflash") {
+    const isNarrowed = scannedRows < tableRows;
+    cost = scannedRows * TIFLASH_VALUE * (1 + scope.scanned.length) + (isNarrowed ? ranges * TIFLASH_RANGE : 0);
+  } else cost = ranges * SEEK + scannedRows * (index ? INDEX_ENTRY + INDEX_COLUMN * index.parts.length : record);
+  const top = reduction?.pushed.kind === "top" ? reduction.pushed.count : Infinity;
+  if (fetch) cost += Math.min(scannedRows * passing, top) * (SEEK + record);
+  const mostRows = others.length > 0 ? inRange : scannedRows;
+  return { tableRows, scannedRows, mostRows, cost, isGuess: estimator.rows === undefined };
+}
+
+export function costOfCachedScan(rows: number, missingRows = 0): number {
+  return CACHE_START + rows * CACHED_ROW + missingRows * CACHE_FILL;
 }

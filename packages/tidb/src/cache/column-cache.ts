@@ -65,6 +65,12 @@ export class ColumnCache {
     return this.#scanned.has(table.id) && bytes < this.#budget;
   }
 
+  /** The rows of the regions that have all these columns. Some may have changed since. */
+  rowsHeld(physicalId: number, keys: readonly string[]): number {
+    const entries = this.#tables.get(physicalId) ?? [];
+    return entries.reduce((sum, { rows, columns }) => sum + (keys.every((key) => columns.has(key)) ? rows : 0), 0);
+  }
+
   /** Counts as a use of them. */
   regionsOf(physicalId: number): readonly CachedRegion[] {
     const entries = this.#tables.get(physicalId) ?? [];

@@ -3,7 +3,7 @@ import { type Description, type ReadJob, type ScanAnswer, type ScanOffer, settin
 import { allowsPointGets, chooseRoute } from "../access/choose.ts";
 import { describeCachedScan, describeRoute } from "../access/describe.ts";
 import { columnsOnly, resultOf } from "../access/route.ts";
-import { isCacheable, prefersCache } from "../cache/policy.ts";
+import { cacheUse } from "../cache/policy.ts";
 import { cachedSplits, storeReport } from "../cache/scan.ts";
 import { prunePartitions } from "../partitions/prune.ts";
 import { answerPointGet } from "../point/index.ts";
@@ -34,21 +34,21 @@ function answerScan(target: Target, { scan, ...offered }: ScanOffer): ScanAnswer
   const partitions = prunePartitions(target, scanned, pushable);
   const choice = chooseRoute(target, scanned, work, partitions);
 
-  const mayCache = isCacheable(target, choice);
-  if (mayCache && prefersCache(target, choice)) {
+  const use = cacheUse(target, choice, scanned);
+  if (use === "read") {
     const plain = columnsOnly(scopeOf(target, scanned, "tikv"), work, "the column cache has the table");
     const { filters } = decidePushdown(plain.scope, { filters: pushable, needed: work.needed });
     const splits = (): Promise<ReadSplit[]> => cachedSplits(target, { ...plain, filters }, partitions);
     return { ...answerOf(target, plain, describeCachedScan(target, partitions), splits), reduced: false };
   }
   const splits = async (): Promise<ReadSplit[]> => {
-    if (mayCache) statement.cache.noteScan(stored.info);
+    if (use === "count") statement.cache.noteScan(stored.info);
     return splitsOf(statement, await downgraded(statement, choice), partitions);
   };
   return {
     ...answerOf(target, resultOf(choice), describeRoute(target, choice), splits),
     reduced: choice.pushdown.reduction !== undefined,
-    scannedRows: choice.estimate.isGuess ? undefined : choice.estimate.scannedRows,
+    scannedRows: choice.estimate.isGuess ? undefined : choice.estimate.mostRows,
   };
 }
 

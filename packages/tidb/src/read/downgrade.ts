@@ -19,7 +19,7 @@ const REGIONS_AT_ONCE = 16;
 export async function downgraded(statement: Statement, choice: Choice): Promise<Route> {
   const { pushdown, fetch, estimate } = choice;
   const threshold = settingValue(statement.settings, DOWNGRADE_THRESHOLD);
-  if (!fetch || pushdown.reduction || threshold > Math.max(ALWAYS_COUNTED_ROWS, estimate.scannedRows)) return choice;
+  if (!fetch || pushdown.reduction || threshold > Math.max(ALWAYS_COUNTED_ROWS, estimate.mostRows)) return choice;
   if ((await countEntries(statement, choice)) <= threshold) return choice;
   const tested = pushdown.scope.scanned.filter(
     ({ column: { id } }) => !fetch.scope.scanned.some(({ column }) => column.id === id),

@@ -55,7 +55,7 @@ export class KnownStatistics {
   /** Waits only for the first read, and for one after a large write of ours. Old ones are renewed in the background. */
   async load(target: Target, tested: readonly ColumnInfo[]): Promise<void> {
     if (this.overview === NO_OVERVIEW || this.#changedRows > STALE_SHARE * (this.rows ?? 0)) await this.#renew(target);
-    else if (Date.now() >= this.#expiresAt) void this.#renew(target);
+    else if (Date.now() >= this.#expiresAt && !target.statement.isPast) void this.#renew(target);
 
     const indexes = usableIndexes(target.stored.info).filter(({ parts }) =>
       tested.some(({ offset }) => offset === parts[0]!.offset),
@@ -79,7 +79,7 @@ export class KnownStatistics {
     this.#distributions = new Map([...this.#distributions].filter(([stamp]) => current.has(stamp)));
     this.overview = fresh;
     this.#changedRows = 0;
-    // What a read of the past finds will do for that read only.
+    // What a read of the past finds is renewed as soon as the present is read.
     this.#expiresAt = target.statement.isPast ? 0 : Date.now() + MAX_AGE_MS;
   }
 }

@@ -3,7 +3,7 @@ import { attributesIn, type Expression, settingValue, TIME_ZONE } from "@tindra/
 import { clusteredIndex, type ColumnInfo, dataTypeOf, type IndexInfo } from "@tindra/tidb-codec";
 import type { KeyRange } from "@tindra/tikv";
 import { boxAround, boxesOf, commonBoxes, type Key } from "../access/ranges/boxes.ts";
-import { HIGHEST, type Interval, isPoint, LOWEST, ONLY_NULL } from "../access/ranges/intervals.ts";
+import { HIGHEST, integersIn, type Interval, isPoint, LOWEST, ONLY_NULL } from "../access/ranges/intervals.ts";
 import { keyColumn } from "../access/ranges/key-column.ts";
 import { type Path, rangeOf, type Seek } from "../access/ranges/seek.ts";
 import { AUTO_LOAD_STATISTICS } from "../access/settings.ts";
@@ -76,24 +76,29 @@ export class Estimator {
   }
 
   shareOfSeek({ paths }: Seek, key: Key, secondary?: IndexInfo): number {
-    const { info } = this.#target.stored;
-    const index = secondary ?? clusteredIndex(info);
+    const index = secondary ?? clusteredIndex(this.#target.stored.info);
     const distributions = secondary ? this.#distributionsOf(secondary) : [];
-    const shareOfPath = (path: Path): number => {
-      const isWhole = path.length === (index?.parts.length ?? 1) && isPoint(path.at(-1)!);
-      if (isWhole && index?.unique !== false && !path.includes(ONLY_NULL)) return this.#oneRow;
-      const columns = path.map((interval, position) => ({ interval, column: key.columns[position]!.column }));
-      const independent = columns.reduce((share, each) => share * this.#shareOfInterval(each.column, each.interval), 1);
-      const measured = this.#shareIn(distributions, rangeOf(path), isWhole, independent);
-      if (measured === undefined) return independent;
-      // A histogram of several columns sees how they go together, but little within one of its buckets.
-      const hasOwnHistograms = columns.every(({ column }) => this.#distributionsOf(column).length > 0);
-      return isWhole || !hasOwnHistograms ? measured : Math.max(measured, independent);
-    };
-    return Math.min(
+    const shares = paths.map((path) => {
+      const last = path.at(-1)!;
+      const hasEveryColumn = path.length === (index?.parts.length ?? 1);
+      const share = this.#shareOfPath(path, key, distributions, hasEveryColumn && isPoint(last));
+      const isUnique = hasEveryColumn && index?.unique !== false && !path.includes(ONLY_NULL);
+      return isUnique ? Math.min(share, (isPoint(last) ? 1 : integersIn(last)) * this.#oneRow) : share;
+    });
+    return Math.min(1, sumOf(shares));
+  }
+
+  #shareOfPath(path: Path, key: Key, ofIndex: readonly Distribution[], isOneKey: boolean): number {
+    const columns = path.map((_, position) => key.columns[position]!.column);
+    const independent = path.reduce(
+      (share, interval, position) => share * this.#shareOfInterval(columns[position]!, interval),
       1,
-      paths.reduce((sum, path) => sum + shareOfPath(path), 0),
     );
+    const measured = this.#shareIn(ofIndex, rangeOf(path), isOneKey, independent);
+    if (measured === undefined) return independent;
+    // A histogram of several columns sees how they go together, but little within one of its buckets.
+    const haveOwnHistograms = columns.every((column) => this.#distributionsOf(column).length > 0);
+    return isOneKey || !haveOwnHistograms ? measured : Math.max(measured, independent);
   }
 
   get #oneRow(): number {
@@ -150,4 +155,8 @@ export class Estimator {
   #distributionsOf(subject: ColumnInfo | IndexInfo): Distribution[] {
     return this.#analysesOf(subject).flatMap((analysis) => this.#known.distributionOf(analysis) ?? []);
   }
+}
+
+function sumOf(numbers: readonly number[]): number {
+  return numbers.reduce((sum, each) => sum + each, 0);
 }

@@ -42,15 +42,16 @@ export function allowsAnything(box: Box): boolean {
   return box.every((intervals) => intervals === undefined);
 }
 
-/** The boxes of the rows that lie in every one of the sets. */
+/** The boxes of the rows that lie in every one of the sets. By halves, so that a long AND is not quadratic. */
 export function commonBoxes(sets: readonly (readonly Box[])[]): readonly Box[] {
-  return sets.reduce((common, next) => {
-    const [few, many] = common.length < next.length ? [common, next] : [next, common];
-    const factors = few.length > 1 && few.length * many.length > MAX_BOXES ? [boxAround(few)] : few;
-    return factors
-      .flatMap((a) => many.map((b) => overlap(a, b)))
-      .filter((box) => !box.some((each) => each?.length === 0));
-  }, ANYTHING);
+  if (sets.length <= 1) return sets[0] ?? ANYTHING;
+  const middle = sets.length >>> 1;
+  const [left, right] = [commonBoxes(sets.slice(0, middle)), commonBoxes(sets.slice(middle))];
+  const [few, many] = left.length < right.length ? [left, right] : [right, left];
+  const factors = few.length > 1 && few.length * many.length > MAX_BOXES ? [boxAround(few)] : few;
+  return factors
+    .flatMap((a) => many.map((b) => overlap(a, b)))
+    .filter((box) => !box.some((each) => each?.length === 0));
 }
 
 export function boxAround(boxes: readonly Box[]): Box {

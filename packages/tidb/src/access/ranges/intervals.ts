@@ -1,7 +1,7 @@
 /** Sets of one key column's datums, as ascending and disjoint intervals of their bytes. */
 import type { Literal } from "@tindra/core";
-import { DatumFlag, nextPrefix } from "@tindra/tidb-codec";
-import { compareKeys } from "@tindra/tikv";
+import { DatumFlag, decodeComparableUint, nextPrefix } from "@tindra/tidb-codec";
+import { compareKeys, partitionPoint } from "@tindra/tikv";
 
 /** Only `key` decides anything. The rest is how EXPLAIN says it. */
 export type Edge = Readonly<{ key: Uint8Array; shown: Literal | string; isIncluded: boolean }>;
@@ -24,6 +24,13 @@ export function isPoint({ from, to }: Interval): boolean {
   return nextPrefix(from.key).equals(to.key);
 }
 
+/** How many integers it holds. Infinity for datums of any other kind. */
+export function integersIn({ from, to }: Interval): number {
+  const flag = from.key[0];
+  if (flag !== to.key[0] || (flag !== DatumFlag.int && flag !== DatumFlag.uint)) return Infinity;
+  return Number(decodeComparableUint(to.key, 1) - decodeComparableUint(from.key, 1));
+}
+
 export function holds({ from, to }: Interval, key: Uint8Array): boolean {
   return compareKeys(from.key, key) <= 0 && compareKeys(key, to.key) < 0;
 }
@@ -41,7 +48,9 @@ export function unionOf(intervals: readonly Interval[]): Interval[] {
 
 export function intersectionOf(a: readonly Interval[], b: readonly Interval[]): Interval[] {
   const common: Interval[] = [];
-  for (let i = 0, j = 0; i < a.length && j < b.length;) {
+  const firstReaching = (among: readonly Interval[], [first]: readonly Interval[]): number =>
+    first ? partitionPoint(among.length, (index) => compareEdges(among[index]!.to, first.from) <= 0) : 0;
+  for (let i = firstReaching(a, b), j = firstReaching(b, a); i < a.length && j < b.length;) {
     const [left, right] = [a[i]!, b[j]!];
     const leftEndsFirst = compareEdges(left.to, right.to) < 0;
     common.push({

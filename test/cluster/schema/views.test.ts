@@ -40,6 +40,7 @@ const QUERIES = listed(`
   SELECT id FROM t WHERE id NOT IN (SELECT code FROM orders WHERE code IS NOT NULL) AND NOT EXISTS (SELECT 1 FROM orders WHERE id = i)
   SELECT id FROM orders WHERE (id, owner) IN (SELECT id, i FROM t)
   SELECT k, third * 3 AS whole FROM thirds
+  WITH q AS (SELECT round(third, 9) AS x FROM thirds) SELECT * FROM q
   SELECT x * 3 AS whole FROM (SELECT i / 3 AS x FROM t) q
   SELECT i AS x FROM t UNION SELECT total FROM orders UNION ALL SELECT 1
   SELECT id AS x, i > 0 AS y FROM t UNION ALL SELECT code, total / 3 FROM orders

@@ -38,7 +38,9 @@ export type Clause = Readonly<{
 
 /** A clause that sees the input's columns and cannot aggregate. */
 export function plainClause(name: string, input: readonly Column[], environment: Environment): Clause {
-  return { name, environment, input, lookup: (reference) => findColumn(input, reference)?.attribute };
+  const lookup: Lookup = (reference) => findColumn(input, reference)?.attribute;
+  // Every field is there, since a copy that must add one is many times slower.
+  return { name, environment, input, lookup, aliases: undefined, aggregation: undefined };
 }
 
 /** The clause and those around it, from the inside out. */

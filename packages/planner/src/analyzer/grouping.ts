@@ -18,6 +18,7 @@ export function resolveKeys(
   collector: AggregateCollector,
   base: Clause,
 ): Named[] {
+  if (groupBy.length === 0) return [];
   const lookup: Clause["lookup"] = (name) => base.lookup(name) ?? list.itemNamed(name)?.expression;
   const resolveKey = (node: Syntax.Expression): Expression => {
     const item = atOrdinal(node, list.items, "GROUP");

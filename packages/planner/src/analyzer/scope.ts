@@ -1,6 +1,6 @@
 import { type Attribute, type LogicalPlan, passedOn, TindraError } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
-import { cached, groupBy, uniqueBy } from "../collections.ts";
+import { cached, groupBy } from "../collections.ts";
 import { computed, project } from "../logical/build.ts";
 import { folded, quoted } from "./names.ts";
 
@@ -38,7 +38,7 @@ const byName = cached((columns: readonly Column[]) => groupBy(columns, ({ name }
 export function findColumn(columns: readonly Column[], { parts, span }: Syntax.Name): Column | undefined {
   const named = byName(columns).get(folded(parts.at(-1)!)) ?? [];
   const matches = named.filter((column) => isQualifiedBy(column, parts.slice(0, -1)));
-  if (uniqueBy(matches, ({ attribute }) => attribute.id).length <= 1) return matches[0];
+  if (matches.every(({ attribute }) => attribute.id === matches[0]!.attribute.id)) return matches[0];
   const choices = matches.map(({ qualifier, name }) => quoted(...qualifier.slice(-1), name)).join(" or ");
   throw new TindraError("AMBIGUOUS_REFERENCE", `${quoted(...parts)} could be ${choices}. Qualify it, or rename one.`, {
     span,

@@ -24,15 +24,16 @@ export class SelectList {
       const { span } = node;
       if (node.kind === "star") {
         for (const { attribute, name, qualifier } of expandStar(node, base.input)) {
-          this.items.push({ ...passedOn(attribute), name, qualifier, span });
+          this.items.push({ attribute, expression: attribute, name, qualifier, span });
         }
         continue;
       }
       const expression = resolve(node, clause);
       const name = alias?.name ?? columnName(node, expression);
-      const isInput = expression.kind === "column" && inputIds.has(expression.id);
+      // A MySQL conversion may leave a column as it is, but for the traits of its type.
+      const isInput = expression.kind === "column" && inputIds.has(expression.id) && node.kind !== "mysql";
       const qualifier = (!alias && node.kind === "column" && findColumn(base.input, node)?.qualifier) || [];
-      const item = { ...(isInput ? passedOn(expression) : computed(name, expression)), name, qualifier, span };
+      const item = { name, qualifier, span, ...(isInput ? passedOn(expression) : computed(name, expression)) };
       this.items.push(item);
       if (alias && !this.aliased.get(folded(name))?.push(item)) this.aliased.set(folded(name), [item]);
     }

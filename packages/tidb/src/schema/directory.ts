@@ -27,6 +27,8 @@ export type Moment = Readonly<{
 
 export type Found = Readonly<{ id: number; json: Uint8Array }>;
 
+export type Guess = () => Promise<readonly number[]>;
+
 type Listing = Readonly<{ version: bigint; entries: ReadonlyMap<number, SchemaEntry> }>;
 
 export class Directory {
@@ -43,13 +45,13 @@ export class Directory {
     this.#range = databaseId === undefined ? DATABASES_RANGE : tablesRange(databaseId);
   }
 
-  /** `name` is in lower case. */
-  async find(name: string, moment: Moment, askHistory: () => Promise<readonly number[]>): Promise<Found | undefined> {
+  /** `name` is in lower case. The searches are made only as long as there is no list. */
+  async find(name: string, moment: Moment, searches: readonly Guess[]): Promise<Found | undefined> {
     if (!this.#listing && !this.#isLarge) await this.#readFirstPage(moment);
     const lastId = this.#lastIds.get(name);
-    const guesses = [
+    const guesses: Guess[] = [
       async () => (lastId === undefined ? [] : [lastId]),
-      async () => (this.#listing ? [] : askHistory()),
+      ...(this.#listing ? [] : searches),
       async () => (await this.list(moment)).filter((entry) => isNamed(entry, name)).map(({ id }) => id),
     ];
     for (const guess of guesses) {

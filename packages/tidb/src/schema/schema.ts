@@ -7,8 +7,8 @@ import { type DatabaseInfo, parseDatabaseInfo, parseTableInfo, type SchemaDiff }
 import { type SchemaEntry, SYSTEM_DATABASE, type TableInfo } from "@tindra/tidb-codec";
 import { TindraError } from "@tindra/core";
 import { mapConcurrently, type Snapshot } from "@tindra/tikv";
-import { Directory, type Found, type Moment } from "./directory.ts";
-import { idsInHistory } from "./history.ts";
+import { Directory, type Found, type Guess, type Moment } from "./directory.ts";
+import { History } from "./history.ts";
 import { readDiffs, readVersion } from "./versions.ts";
 
 /** The latest, and a few for stale reads. */
@@ -27,6 +27,8 @@ type Version = {
   /** From this timestamp on, its change is known to be committed. */
   committedBy: bigint;
   readonly databases: Map<string, Readonly<{ stored: StoredDatabase; tables: Map<string, StoredTable> }>>;
+  /** The tables that have foreign keys. */
+  children?: readonly StoredTable[];
 };
 
 /** What all versions share of a database: where its tables were last seen, and their last parsed forms, by id. */
@@ -59,7 +61,11 @@ export class Schemas {
       const known = this.#versions.get(seen);
       return known !== undefined && known.committedBy <= snapshot.timestamp;
     });
-    const version = this.#versions.get(number) ?? { number, committedBy: snapshot.timestamp, databases: new Map() };
+    const version: Version = this.#versions.get(number) ?? {
+      number,
+      committedBy: snapshot.timestamp,
+      databases: new Map(),
+    };
     if (snapshot.timestamp < version.committedBy) version.committedBy = snapshot.timestamp;
     this.#versions.delete(number);
     this.#versions.set(number, version);
@@ -106,9 +112,9 @@ export class Schema {
   async database(given: string): Promise<StoredDatabase | undefined> {
     const [name, { databases }] = [given.toLowerCase(), await this.#actual];
     if (databases.has(name)) return databases.get(name)!.stored;
-    const found = await this.#memory.databases.find(name, await this.#now(), async () =>
-      name === SYSTEM_DATABASE ? SYSTEM_DATABASE_IDS : this.#askHistory(name),
-    );
+    const search =
+      name === SYSTEM_DATABASE ? async () => SYSTEM_DATABASE_IDS : this.#search((history) => history.databaseIds(name));
+    const found = await this.#memory.databases.find(name, await this.#now(), [search]);
     if (found && !databases.has(name)) databases.set(name, { stored: this.#homeOf(found).stored, tables: new Map() });
     return databases.get(name)?.stored;
   }
@@ -137,11 +143,11 @@ export class Schema {
   }
 
   /** Of every database, since a foreign key is recorded only on its child. */
-  async tablesWithForeignKeys(): Promise<StoredTable[]> {
-    const tables = await mapConcurrently(await this.databases(), DATABASES_AT_ONCE, async (database) =>
-      (await this.#read(database, ({ hasForeignKeys }) => hasForeignKeys)).map((found) => parseTable(found, database)),
-    );
-    return tables.flat();
+  async tablesWithForeignKeys(): Promise<readonly StoredTable[]> {
+    const childrenIn = async (database: StoredDatabase): Promise<StoredTable[]> =>
+      (await this.#read(database, ({ hasForeignKeys }) => hasForeignKeys)).map((found) => parseTable(found, database));
+    const version = await this.#actual;
+    return (version.children ??= (await mapConcurrently(await this.databases(), DATABASES_AT_ONCE, childrenIn)).flat());
   }
 
   async #load(databaseName: string, name: string): Promise<StoredTable | undefined> {
@@ -150,9 +156,11 @@ export class Schema {
     const { tables } = (await this.#actual).databases.get(databaseName)!;
     if (tables.has(name)) return tables.get(name);
     const { directory, parsed } = this.#memory.homes.get(database.info.id)!;
-    const found = await directory.find(name, await this.#now(), async () =>
-      databaseName === SYSTEM_DATABASE ? [] : this.#askHistory(databaseName, name),
-    );
+    const searches = [
+      this.#search((history) => history.tableIds(databaseName, name)),
+      this.#search((history) => history.tableIdsInJobs(databaseName, name)),
+    ];
+    const found = await directory.find(name, await this.#now(), databaseName === SYSTEM_DATABASE ? [] : searches);
     if (!found) return undefined;
     const last = parsed.get(found.id);
     const table = last?.database === database && isSame(last, found) ? last : parseTable(found, database, name);
@@ -167,9 +175,11 @@ export class Schema {
     return directory.read(ids, moment);
   }
 
-  async #askHistory(database: string, table?: string): Promise<number[]> {
-    const history = await this.table(SYSTEM_DATABASE, "tidb_ddl_history");
-    return history ? idsInHistory(this.snapshot, history.info, database, table) : [];
+  #search(ask: (history: History) => Promise<number[]>): Guess {
+    return async () => {
+      const table = await this.table(SYSTEM_DATABASE, "tidb_ddl_history");
+      return table ? ask(new History(this.snapshot, table.info)) : [];
+    };
   }
 
   #directoryOf({ info }: StoredDatabase): Directory {
@@ -202,11 +212,11 @@ function momentOf(snapshot: Snapshot, version: bigint): Moment {
   return { snapshot, version, diffsSince };
 }
 
-function parseTable({ id, json }: Found, database: StoredDatabase, name = `with id ${id}`): StoredTable {
+function parseTable({ id, json }: Found, database: StoredDatabase, name = `#${id}`): StoredTable {
   try {
     return { info: parseTableInfo(json), json, database };
   } catch (cause) {
-    const detail = `The stored schema of the table ${name} in \`${database.info.name}\` cannot be read. Check the table in TiDB.`;
+    const detail = `The stored schema of the table \`${database.info.name}\`.\`${name}\` cannot be read. Check the table in TiDB.`;
     throw new TindraError("CORRUPT_DATA", detail, { cause });
   }
 }

@@ -75,9 +75,12 @@ export function asNumber(value: Expression): Expression {
   return withTraits(coerce(value, kind === "real" ? DOUBLE : BIGINT));
 }
 
-/** A quotient loses its hidden digits on the way. */
+/** TiDB keeps the hidden digits of a division that it converts at once. Further from it, that depends on its plan. */
 export function asDouble(value: Expression): Expression {
-  return coerce(settled(asNumber(value)), DOUBLE);
+  if (hasHiddenDigits(value) && !isCall(value, "mysql.divide")) {
+    throw unsupported("Using a result of decimal division, not rounded, as a DOUBLE");
+  }
+  return coerce(asNumber(value), DOUBLE);
 }
 
 /** Takes what `asNumber` gave, unless that is a DOUBLE. */
@@ -119,7 +122,7 @@ export function asText(value: Expression, collation: Collation): Expression {
   }
   if (ragged || hasHiddenDigits(value)) throw unsupported("Using a quotient, or decimals of several scales, as text");
   if (value.type.kind === "string") {
-    if (/^(gb|latin1)/.test(value.type.collation))
+    if (value.type.collation.startsWith("gb"))
       throw unsupported(`Computing with text of collation ${value.type.collation}`);
     return withTraits(value);
   }

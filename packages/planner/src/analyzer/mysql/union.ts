@@ -1,4 +1,4 @@
-import type { Collation } from "@tindra/core";
+import type { Collation, Expression } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import { computed, project } from "../../logical/build.ts";
 import type { Relation } from "../scope.ts";
@@ -20,19 +20,23 @@ export function combineAsMysql(node: Syntax.SetOperation, inputs: readonly Relat
       ? results.map((each) => withTraits(each, { standsFor: "quotient in a union" }))
       : results;
   });
-  const converted = inputs.map(({ plan, columns }, index): Relation => {
-    const items = columns.map(({ name }, at) => computed(name, unified[at]![index]!));
-    return {
-      plan: project(plan, items),
-      columns: columns.map((column, at) => ({ ...column, attribute: items[at]!.attribute })),
-    };
-  });
-  const { plan, columns } = combineRelations(node, converted);
+  const converted = inputs.map((input, index) =>
+    withValues(
+      input,
+      unified.map((values) => values[index]!),
+    ),
+  );
+  const combined = combineRelations(node, converted);
+  return withValues(
+    combined,
+    combined.columns.map(({ attribute }, at) => withTraits(attribute, traitsOf(unified[at]![0]!))),
+  );
+}
+
+function withValues({ plan, columns }: Relation, values: readonly Expression[]): Relation {
+  const items = columns.map(({ name }, at) => computed(name, values[at]!));
   return {
-    plan,
-    columns: columns.map((column, at) => ({
-      ...column,
-      attribute: withTraits(column.attribute, traitsOf(unified[at]![0]!)),
-    })),
+    plan: project(plan, items),
+    columns: columns.map((column, at) => ({ ...column, attribute: items[at]!.attribute })),
   };
 }

@@ -23,12 +23,12 @@ export function classOf(type: FieldType): TypeClass {
   throw refusal(`it has a value of type ${type.tp}`);
 }
 
-export function fieldTypeOfWire(wire: Pick<tipb.FieldType, "tp" | "flag" | "flen" | "decimal" | "collate">): FieldType {
-  const { tp, flag, decimal, collate } = wire;
-  // To TiKV, TINYINT(1) is an integer like any other.
-  const flen = tp === Tp.tinyint ? -1 : wire.flen;
+type WireType = Pick<tipb.FieldType, "tp" | "flag" | "flen" | "decimal" | "collate" | "elems">;
+
+export function fieldTypeOfWire({ tp, flag, flen, decimal, collate, elems }: WireType): FieldType {
   const collation = collationOfWire(collate);
-  return { tp, flag, flen, decimal, collation, charset: charsetOf(collation) };
+  const members = elems.length > 0 ? elems : undefined;
+  return { tp, flag, flen, decimal, collation, charset: charsetOf(collation), members, reading: "stored" };
 }
 
 /** An id that is not negative asks for no collation, which leaves text to compare by its bytes. */

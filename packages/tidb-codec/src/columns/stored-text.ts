@@ -34,10 +34,12 @@ export function datumOfText(text: string, { name, type: declared }: TypedColumn)
   return value === undefined ? undefined : { kind, value };
 }
 
+/** Bytes that are not UTF-8 come out of the schema's JSON as U+FFFD, which is longer. TiDB cuts that to fit. */
 function stringCell(text: string, type: FieldType): Uint8Array {
   const bytes = bytesOf(text);
-  if (type.tp !== Tp.char) return bytes;
-  return isTextType(type) ? sortKey(bytes, "utf8mb4_bin") : Buffer.concat([bytes], Math.max(bytes.length, type.flen));
+  if (isTextType(type)) return type.tp === Tp.char ? sortKey(bytes, "utf8mb4_bin") : bytes;
+  if (type.tp === Tp.char) return Buffer.concat([bytes], type.flen);
+  return type.flen < 0 ? bytes : bytes.subarray(0, type.flen);
 }
 
 function floatDatum(text: string, type: FieldType): Stored | undefined {

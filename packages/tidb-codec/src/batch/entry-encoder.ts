@@ -23,6 +23,7 @@ export type EncoderOptions = Readonly<{
 export class EntryEncoder extends Lender {
   /** The columns that a batch must have, in order. */
   readonly columns: readonly ColumnInfo[];
+  readonly #targets: readonly ColumnInfo[];
   readonly #table: TableInfo;
   readonly #options: EncoderOptions;
   readonly #indexes: readonly IndexInfo[];
@@ -39,7 +40,8 @@ export class EntryEncoder extends Lender {
     const all = table.handle === "row-id" ? [...table.columns, ROW_ID_COLUMN] : table.columns;
     this.columns = options.keysOnly ? all.filter((column) => inKeys.has(column)) : all;
     this.columns.forEach(assertTypeKnown);
-    this.columns.forEach(options.keysOnly ? assertReadsUnambiguously : assertWritable);
+    this.#targets = options.newCollations ? this.columns : this.columns.map(matchingMembersExactly);
+    this.#targets.forEach(options.keysOnly ? assertReadsUnambiguously : assertWritable);
     if (options.newCollations) inKeys.forEach(assertSortKeyKnown);
   }
 
@@ -49,8 +51,7 @@ export class EntryEncoder extends Lender {
     const workspace = this.freshWorkspace();
     const batch = new CellBatch(workspace, rows);
     const toCells = keysOnly ? storedCells : checkedCells;
-    const targets = newCollations ? this.columns : this.columns.map(matchingMembersExactly);
-    const cells = new Map(targets.map((column, i) => [column.id, toCells(batch, column, columns[i]!)]));
+    const cells = new Map(this.#targets.map((column, i) => [column.id, toCells(batch, column, columns[i]!)]));
     const entries = new TableEntries(batch, this.#table, newCollations, cells);
     const noValues: Cells | undefined = keysOnly
       ? { address: workspace.allocateZeroed(4 * (rows + 1)), stride: 4, maxBytes: 0 }
@@ -71,6 +72,7 @@ export class EntryEncoder extends Lender {
   }
 }
 
+/** With new collations off, a text names a member of an ENUM or a SET only if their bytes are equal. */
 function matchingMembersExactly(column: ColumnInfo): ColumnInfo {
   return hasMembers(column.type) ? { ...column, type: { ...column.type, collation: "binary" } } : column;
 }

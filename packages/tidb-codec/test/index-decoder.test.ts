@@ -5,7 +5,11 @@ import { binaryFieldType, dataTypeOf, IndexDecoder, PARTITION_ID_COLUMN, Tp } fr
 
 const bytes = (hex) => Buffer.from(hex.replaceAll(" ", ""), "hex");
 const integer = (id) => ({ id, name: "n", type: binaryFieldType(Tp.bigint, 20) });
-const text = (id, tp, collation) => ({ id, name: "s", type: { ...binaryFieldType(tp, 5), charset: "utf8mb4", collation } });
+const text = (id, tp, collation) => ({
+  id,
+  name: "s",
+  type: { ...binaryFieldType(tp, 5), charset: "utf8mb4", collation },
+});
 
 const PREFIX = "74 800000000000003d 5f69 8000000000000002";
 const ONE = "03 8000000000000001";
@@ -15,7 +19,10 @@ const PARTITION = "7e 8000000000000063";
 function decode(columns, handle, key, value) {
   const [keys, values] = [PREFIX + key, value].map((hex) => columnOf([bytes(hex)], BINARY));
   const batch = new IndexDecoder(columns, { indexed: 1, handle }).decode({ count: 1, keys, values });
-  return rowsOf(batch, columns.map((column) => dataTypeOf(column, true)))[0];
+  return rowsOf(
+    batch,
+    columns.map((column) => dataTypeOf(column, true)),
+  )[0];
 }
 
 const PADDED = text(2, Tp.varchar, "utf8mb4_bin");

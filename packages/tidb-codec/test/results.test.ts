@@ -10,10 +10,12 @@ const decimal = (precision, scale, reading) => ({ ...binaryFieldType(Tp.decimal,
 const members = (tp) => ({ ...TEXT, tp, members: ["a", "b", "c"] });
 const named = (types) => types.map((type) => ({ name: "c", type }));
 const typesOf = (types) => named(types).map((column) => dataTypeOf(column, true));
-const decode = (encoding, types, ...pieces) => rowsOf(new ResultDecoder(named(types)).decode(pieces, encoding), typesOf(types));
+const decode = (encoding, types, ...pieces) =>
+  rowsOf(new ResultDecoder(named(types)).decode(pieces, encoding), typesOf(types));
 
 /** A block of one column. */
-const block = (rows, typeName, hex) => Buffer.concat([Buffer.of(1, rows, 1, 0x63, typeName.length), Buffer.from(typeName), bytes(hex)]);
+const block = (rows, typeName, hex) =>
+  Buffer.concat([Buffer.of(1, rows, 1, 0x63, typeName.length), Buffer.from(typeName), bytes(hex)]);
 
 /** -(2^64 + 5), with junk in the limbs that are not in use and in the padding. */
 const WIDE = `0500000000000000 0100000000000000 ${"ee".repeat(16)} 0200 01 ${"ee".repeat(13)}`;
@@ -29,10 +31,20 @@ test.for([
   ["Decimal(10,1)", decimal(12, 3), "0700000000000000", [700n]],
   ["Decimal(40,0)", decimal(40, 0), WIDE, [-(2n ** 64n) - 5n]],
   ["Decimal(65,2)", decimal(65, 2, "string"), WIDE, ["-184467440737095516.21"]],
-  ["MyDateTime(0)", binaryFieldType(Tp.datetime, 19), "000000454d69a619 0000000000000000", [1_590_007_985_000_000n, null]],
+  [
+    "MyDateTime(0)",
+    binaryFieldType(Tp.datetime, 19),
+    "000000454d69a619 0000000000000000",
+    [1_590_007_985_000_000n, null],
+  ],
   ["MyDuration(0)", binaryFieldType(Tp.time, 10), "00ca9a3b00000000", [1_000_000_000n]],
   ["Nullable(String)", TEXT, `00 01 00 00 0178 8101${"61".repeat(129)}`, ["", null, "a".repeat(129)]],
-  ["Array(Float32)", binaryFieldType(Tp.vector, -1), "0000000000000000 0200000000000000 cdcc8c3f cdcc0c40", ["[]", "[1.1,2.2]"]],
+  [
+    "Array(Float32)",
+    binaryFieldType(Tp.vector, -1),
+    "0000000000000000 0200000000000000 cdcc8c3f cdcc0c40",
+    ["[]", "[1.1,2.2]"],
+  ],
 ])("a block of %s, case %#", ([typeName, type, hex, values]) => {
   const [piece, empty] = [block(values.length, typeName, hex), block(0, typeName, "")];
   expect(decode("chblock", [type], piece, empty, piece).flat()).toEqual([...values, ...values]);
@@ -53,7 +65,10 @@ test.for([
 
 test("the default encoding takes datums of either form", () => {
   const types = [BIGINT, TEXT, binaryFieldType(Tp.time, 10), members(Tp.enum), members(Tp.set)];
-  const rows = ["03 800000000000270f  01 6162000000000000f9  07 7fffffffffffffff  04 0000000000000003  09 05", "08 b924  02 00  08 02  09 00  00"];
+  const rows = [
+    "03 800000000000270f  01 6162000000000000f9  07 7fffffffffffffff  04 0000000000000003  09 05",
+    "08 b924  02 00  08 02  09 00  00",
+  ];
   expect(decode("default", types, ...rows.map(bytes))).toEqual([
     [9999n, "ab", -1n, "c", "a,c"],
     [-2333n, "", 1n, "", null],
@@ -68,9 +83,13 @@ test.for([
   [binaryFieldType(Tp.bit, 17), 0x10203n, "010203"],
   [binaryFieldType(Tp.vector, 2), "[1.1,2.2]", "02000000 cdcc8c3f cdcc0c40"],
 ])("a chunk whose values vary in length, case %#", ([type, value, hex]) => {
-  const chunk = bytes(`01000000 00000000 0000000000000000 ${bytes(hex).length.toString(16).padStart(2, "0")}00000000000000 ${hex}`);
+  const chunk = bytes(
+    `01000000 00000000 0000000000000000 ${bytes(hex).length.toString(16).padStart(2, "0")}00000000000000 ${hex}`,
+  );
   expect(decode("chunk", [type], chunk)).toEqual([[value]]);
-  expect(Buffer.from(new ResultEncoder(named([type]), "chunk").encode(batchOf([[value]], typesOf([type]))))).toEqual(chunk);
+  expect(Buffer.from(new ResultEncoder(named([type]), "chunk").encode(batchOf([[value]], typesOf([type]))))).toEqual(
+    chunk,
+  );
 });
 
 test.for(RESULT_ENCODINGS)("a %s result may be empty, and is never read past a cut", (encoding) => {

@@ -1,5 +1,12 @@
 import { batchOf } from "@tindra/core";
-import { canEncode, clusteredIndex, dataTypeOf, decodeComparableInt, encodeKeyDatum, EntryEncoder } from "@tindra/tidb-codec";
+import {
+  canEncode,
+  clusteredIndex,
+  dataTypeOf,
+  decodeComparableInt,
+  encodeKeyDatum,
+  EntryEncoder,
+} from "@tindra/tidb-codec";
 import { handleColumns, IndexDecoder, indexHolds, indexPrefix, isPlainType, RecordDecoder } from "@tindra/tidb-codec";
 import { recordRange, RESULT_ENCODINGS, ResultDecoder, ResultEncoder, tablePrefix, Tp } from "@tindra/tidb-codec";
 import { itemsOf, packedList, tipb } from "@tindra/tikv/proto";
@@ -52,7 +59,12 @@ async function compareWithTidb(table, candidates) {
 /** The types that we read as TiDB's own text or number. */
 async function compareWithSql(table, values) {
   for (const { name, offset, type } of table.columns.filter(({ type }) => !isPlainType(type))) {
-    const asText = { [Tp.time]: `CAST(time_to_sec(${name}) * 1000000000 + microsecond(${name}) * 1000 * if(${name} < '0:0', -1, 1) AS SIGNED)`, [Tp.bit]: `CAST(${name} AS UNSIGNED)`, [Tp.year]: `${name} + 0`, [Tp.vector]: `vec_as_text(${name})` };
+    const asText = {
+      [Tp.time]: `CAST(time_to_sec(${name}) * 1000000000 + microsecond(${name}) * 1000 * if(${name} < '0:0', -1, 1) AS SIGNED)`,
+      [Tp.bit]: `CAST(${name} AS UNSIGNED)`,
+      [Tp.year]: `${name} + 0`,
+      [Tp.vector]: `vec_as_text(${name})`,
+    };
     const [rows] = await judge.sql.query(`SELECT ${asText[type.tp] ?? name} AS text FROM ${table.name}`);
     expect(values.map((row) => String(row[offset])).sort()).toEqual(rows.map(({ text }) => String(text)).sort());
   }
@@ -80,9 +92,15 @@ async function compareResults(table, decoded, values) {
 }
 
 function compareOldRows(table, rows, values) {
-  const pairs = Object.entries(encode({ ...table, indexes: table.indexes.filter((index) => index === clusteredIndex(table)) }, rows, { rowFormat: 1 }));
+  const pairs = Object.entries(
+    encode({ ...table, indexes: table.indexes.filter((index) => index === clusteredIndex(table)) }, rows, {
+      rowFormat: 1,
+    }),
+  );
   const records = pairs.map(([key, value]) => ({ key: Buffer.from(key, "hex"), value: Buffer.from(value, "hex") }));
-  expect(valuesOf(RecordDecoder.forTable(table, table.columns).decode(pairsOf(records)), table.columns)).toEqual(values);
+  expect(valuesOf(RecordDecoder.forTable(table, table.columns).decode(pairsOf(records)), table.columns)).toEqual(
+    values,
+  );
 }
 
 /** `rows` end with their row ids, if they have them. */
@@ -99,9 +117,14 @@ function compareIndexes(table, stored, rows) {
       texts(rows.map((row) => held.map(({ offset }) => row.at(offset)))),
     );
     for (const row of rows) {
-      const datums = index.parts.map(({ offset, prefixLength }) => encodeKeyDatum(row[offset], table.columns[offset].type, true, prefixLength));
+      const datums = index.parts.map(({ offset, prefixLength }) =>
+        encodeKeyDatum(row[offset], table.columns[offset].type, true, prefixLength),
+      );
       const start = hex(Buffer.concat([prefix, ...datums]));
-      expect(entries.some(({ key }) => hex(key).startsWith(start)), start).toBe(true);
+      expect(
+        entries.some(({ key }) => hex(key).startsWith(start)),
+        start,
+      ).toBe(true);
     }
   }
 }
@@ -122,8 +145,13 @@ test.for(seeds(70))("random table %i has TiDB's bytes", async (seed) => {
 
 test.for(seeds(70))("random table %i of every type has TiDB's bytes", async (seed) => {
   const random = new Random(seed);
-  const table = readingEveryValue(await createTable(`e${seed}`, createTableSql(`e${seed}`, definitionOfEveryType(random))));
-  await compareWithTidb(table, random.list(20, () => table.columns.map((column) => valueOfEveryType(random, column))));
+  const table = readingEveryValue(
+    await createTable(`e${seed}`, createTableSql(`e${seed}`, definitionOfEveryType(random))),
+  );
+  await compareWithTidb(
+    table,
+    random.list(20, () => table.columns.map((column) => valueOfEveryType(random, column))),
+  );
 });
 
 test("long rows and high column ids take the large form", async () => {
@@ -163,7 +191,11 @@ test.for([
   ["double(5,2)", 999.996, "CAST_OVERFLOW_IN_TABLE_INSERT"],
   ...["A", "", "0", "3"].map((text) => ["enum('a','b')", text, "CAST_INVALID_INPUT"]),
   ...["a,c", "a,", "4"].map((text) => ["set('a','b')", text, "CAST_INVALID_INPUT"]),
-  ...["", "{a:1}", "[1,]", "1e999", `${"[".repeat(102)}${"]".repeat(102)}`].map((text) => ["json", text, "CAST_INVALID_INPUT"]),
+  ...["", "{a:1}", "[1,]", "1e999", `${"[".repeat(102)}${"]".repeat(102)}`].map((text) => [
+    "json",
+    text,
+    "CAST_INVALID_INPUT",
+  ]),
   ...["[1]", "[1,1e39]", "null", '[1,"2"]'].map((text) => ["vector(2)", text, "CAST_INVALID_INPUT"]),
   ["int not null", null, "NOT_NULL_ASSERT_VIOLATION"],
 ])("%s refuses %s, as in TiDB", async ([type, value, code]) => {

@@ -82,7 +82,7 @@ export class ColumnBuilder {
     }
     const full = { address: slots, width: codec.slotBytes };
     const values = codec.datum === "float" ? full : narrow(this.#workspace, full, this.#rows);
-    return { zeroDates, view: () => ({ ...viewFixed(this.#workspace, values, this.#rows), validity: this.#bitmap() }) };
+    return { zeroDates, view: () => viewFixed(this.#workspace, values, this.#rows, this.#bitmap()) };
   }
 
   /** `fill` writes every offset after the first, and gives the number of NULLs. */
@@ -91,7 +91,7 @@ export class ColumnBuilder {
     const data = this.#workspace.allocate(maxBytes + OVERWRITE_BYTES);
     this.#workspace.view.setInt32(offsets, 0, true);
     this.#nulls = fill(offsets, data);
-    const view = (): Column => ({ ...viewBytes(this.#workspace, offsets, data, this.#rows), validity: this.#bitmap() });
+    const view = (): Column => viewBytes(this.#workspace, offsets, data, this.#rows, this.#bitmap());
     return { zeroDates: 0, view };
   }
 

@@ -33,8 +33,11 @@ export function memoize<Key, Value>(make: (key: Key) => Value): (key: Key) => Va
 }
 
 export function putWords(workspace: Workspace, words: Int32Array | readonly number[]): number {
-  const { buffer, byteOffset, byteLength } = words instanceof Int32Array ? words : Int32Array.from(words);
-  return workspace.put(new Uint8Array(buffer, byteOffset, byteLength));
+  if (words instanceof Int32Array)
+    return workspace.put(new Uint8Array(words.buffer, words.byteOffset, words.byteLength));
+  const address = workspace.allocate(4 * words.length);
+  words.forEach((word, index) => workspace.view.setInt32(address + 4 * index, word, true));
+  return address;
 }
 
 /** Gives 0 for a column with no bitmap. */
@@ -54,7 +57,13 @@ export function markNull(fn: Body, validity: I32, row: I32): void {
 }
 
 /** The column of `rows + 1` offsets that count from the address `base`. */
-export function viewBytes(workspace: Workspace, offsetsAt: number, base: number, rows: number): BytesColumn {
+export function viewBytes(
+  workspace: Workspace,
+  offsetsAt: number,
+  base: number,
+  rows: number,
+  validity?: Uint8Array,
+): BytesColumn {
   const offsets = new Int32Array(workspace.bytes.buffer, offsetsAt, rows + 1);
-  return { kind: "bytes", offsets, data: workspace.bytes.subarray(base, base + offsets[rows]!) };
+  return { kind: "bytes", offsets, data: workspace.bytes.subarray(base, base + offsets[rows]!), validity };
 }

@@ -39,7 +39,9 @@ export class RecordDecoder extends Decoder {
 
   static forTable(table: TableInfo, columns: readonly ColumnInfo[]): RecordDecoder {
     return new RecordDecoder(
-      columns.map((column) => ({ ...column, defaultDatum: originDefaultDatum(column) })),
+      columns.map((column) =>
+        column.originDefault === undefined ? column : { ...column, defaultDatum: originDefaultDatum(column) },
+      ),
       { isInteger: table.handle !== "common", ids: handleColumns(table).map(({ id }) => id) },
     );
   }

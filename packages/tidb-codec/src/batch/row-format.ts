@@ -26,9 +26,9 @@ const loadUnsigned = (width: 1 | 2 | 4, at: I32): I32 => ({ 1: load.u8, 2: load.
 const FIELD_BYTES = 16;
 
 function putFields(batch: CellBatch, fields: readonly (readonly [number, Cells, number])[]): [number, number] {
-  const words = fields
-    .toSorted((a, b) => a[0] - b[0])
-    .flatMap(([id, cells, extra]) => [id, cells.address, cells.stride, extra]);
+  const words: number[] = [];
+  for (const [id, { address, stride }, extra] of fields.toSorted((a, b) => a[0] - b[0]))
+    words.push(id, address, stride, extra);
   const start = putWords(batch.workspace, words);
   return [start, start + fields.length * FIELD_BYTES];
 }

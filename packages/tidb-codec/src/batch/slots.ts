@@ -59,6 +59,11 @@ function resized(workspace: Workspace, from: Integers, rows: number, width: Widt
   return { address, width };
 }
 
-export function viewFixed(workspace: Workspace, { address, width }: Integers, rows: number): FixedColumn {
-  return { kind: "fixed", width, data: workspace.bytes.subarray(address, address + rows * width) };
+export function viewFixed(
+  workspace: Workspace,
+  { address, width }: Integers,
+  rows: number,
+  validity?: Uint8Array,
+): FixedColumn {
+  return { kind: "fixed", width, data: workspace.bytes.subarray(address, address + rows * width), validity };
 }

@@ -24,7 +24,8 @@ export function shortestOfFloat(value: number): number {
     const [nearest, power] = [Number(mantissa.replace(".", "")), Number(exponent) - digits + 1];
     const isOddTie = nearest % 2 === 1 && Number(`${10 * nearest - 5}e${power - 1}`) === value;
     // Floats lie twice as close below a power of two, so there the decimal above may fit when the nearest does not.
-    const candidates = isOddTie && !Number.isInteger(Math.log2(value)) ? [nearest - 1, nearest] : [nearest, nearest + 1];
+    const candidates =
+      isOddTie && !Number.isInteger(Math.log2(value)) ? [nearest - 1, nearest] : [nearest, nearest + 1];
     const found = candidates.map((candidate) => `${candidate}e${power}`).find(fits);
     if (found) return Number(found);
   }

@@ -204,10 +204,13 @@ function decodeNumbers(
   if (codec.kind === "fixed" && isOurs(type, codec)) {
     const copied = { address: data, width: type.width as Width };
     const values = type.kind === "float" ? copied : narrow(workspace, copied, rows);
-    const view = (): Column => ({
-      ...viewFixed(workspace, values, rows),
-      validity: validity ? workspace.bytes.subarray(validity, validity + bitmapBytes(rows)) : undefined,
-    });
+    const view = (): Column =>
+      viewFixed(
+        workspace,
+        values,
+        rows,
+        validity ? workspace.bytes.subarray(validity, validity + bitmapBytes(rows)) : undefined,
+      );
     return { view, zeroDates: 0 };
   }
   if (type.kind === "decimal") {

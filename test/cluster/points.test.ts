@@ -1,11 +1,14 @@
 /** Point gets against TiDB's answers, and the requests that they take. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { indexPrefix } from "@tindra/tidb-codec";
+import { Cluster, updateKey } from "@tindra/tikv";
 import { connect } from "tindra";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { pdAddress } from "../support/cluster.ts";
 import { RecordingProxy } from "../support/proxy.ts";
 import { useDatabase } from "./database.ts";
 
-const { name, tidb } = useDatabase();
+const { name, tidb, keysOf } = useDatabase();
 let proxy, db;
 
 beforeAll(async () => {
@@ -167,4 +170,42 @@ test("a zero date in a fetched row is NULL", async () => {
   await tidb("CREATE TABLE dated (id INT PRIMARY KEY, day DATE)");
   await tidb("INSERT IGNORE INTO dated VALUES (1, '0000-00-00')");
   expect(await ours("SELECT day FROM dated WHERE id = 1")).toEqual([[null]]);
+});
+
+test("a point get reads the past, with the schema of then", async () => {
+  await tidb("CREATE TABLE past (id INT PRIMARY KEY, v INT)");
+  await tidb("INSERT INTO past VALUES (1, 10)");
+  await sleep(100);
+  const [[then]] = await tidb("SELECT NOW(3)");
+  await sleep(100);
+  for (const sql of ["UPDATE past SET v = 11", "ALTER TABLE past ADD COLUMN w INT"]) await tidb(sql);
+  const sql = `SELECT * FROM past TIMESTAMP AS OF '${then}' WHERE id = 1`;
+  expect(await planOf(sql)).toMatch(/Point_Get/);
+  expect(await ours(sql)).toEqual(asText(await tidb(sql.replace("TIMESTAMP AS OF", "AS OF TIMESTAMP"))));
+});
+
+test("a row keeps its value while its column is rewritten, again and again", async () => {
+  await tidb("CREATE TABLE rewritten (id INT PRIMARY KEY, v INT)");
+  await tidb("INSERT INTO rewritten VALUES (1, 42)");
+  let isChanging = true;
+  const change = async () => {
+    for (const type of ["VARCHAR(9)", "INT", "VARCHAR(5)", "BIGINT"]) {
+      await tidb(`ALTER TABLE rewritten MODIFY v ${type}`);
+      await tidb("REPLACE INTO rewritten VALUES (1, 42)");
+    }
+  };
+  const changing = change().finally(() => (isChanging = false));
+  const seen = new Set();
+  while (isChanging) seen.add(String(await ours("SELECT v FROM rewritten WHERE id = 1")));
+  await changing;
+  expect([...seen]).toEqual(["42"]);
+});
+
+test("an entry without a row is an error", async () => {
+  await tidb("CREATE TABLE damaged (id INT PRIMARY KEY, k INT UNIQUE)");
+  const cluster = new Cluster([pdAddress()]);
+  onTestFinished(() => cluster.close());
+  const entry = Buffer.concat([indexPrefix((await keysOf("damaged")).id, 1), Buffer.from("038000000000000005", "hex")]);
+  await updateKey(cluster, entry, () => Buffer.from("0000000000000007", "hex"));
+  await expect(ours("SELECT id FROM damaged WHERE k = 5")).rejects.toMatchObject({ code: "INDEX_INCONSISTENT" });
 });

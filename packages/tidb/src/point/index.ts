@@ -4,7 +4,7 @@ import { type ScanAnswer, type ScanOffer, settingValue } from "@tindra/core";
 import { compareKeys } from "@tindra/tikv";
 import { INDEX_READS } from "../access/settings.ts";
 import { type PhysicalTable, prunePartitions } from "../partitions/prune.ts";
-import type { ScannedColumn } from "../pushdown/term.ts";
+import type { ScannedColumn } from "../pushdown/scope.ts";
 import { visibleColumns } from "../schema/columns.ts";
 import type { Target } from "../statement.ts";
 import { isKeyedByValue } from "./datum.ts";
@@ -34,7 +34,7 @@ export function answerPointGet(target: Target, { scan, filters, needed }: ScanOf
   if (returned.some(({ column }) => column.generated?.stored === false)) return undefined;
   const read = {
     locations,
-    throughIndex: key.index !== undefined,
+    index: key.index,
     physicalIds: partitions.map(({ id }) => id),
     scanned: returned,
   };

@@ -3,7 +3,7 @@
  * `a IN (1, 2) AND (b = 5 OR b = 6)` gives four. A point may fix only some of the columns, until the end.
  */
 import { BOOLEAN, call, type Expression } from "@tindra/core";
-import type { ScannedColumn } from "../pushdown/term.ts";
+import type { ScannedColumn } from "../pushdown/scope.ts";
 import { columnIn, datumOf } from "./datum.ts";
 
 /** Longer lists go as ranges to the coprocessor, and their rows to the workers. */

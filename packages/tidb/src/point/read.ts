@@ -1,6 +1,8 @@
-import type { Batch } from "@tindra/core";
+import { type Batch, TindraError } from "@tindra/core";
+import type { IndexInfo } from "@tindra/tidb-codec";
 import type { Snapshot } from "@tindra/tikv";
-import type { ScannedColumn } from "../pushdown/term.ts";
+import { INDEX_READS } from "../access/settings.ts";
+import type { ScannedColumn } from "../pushdown/scope.ts";
 import type { Statement, Target } from "../statement.ts";
 import { decodeRecords } from "./decode.ts";
 import { type Location, recordOfEntry } from "./entry.ts";
@@ -8,9 +10,9 @@ import { type Location, recordOfEntry } from "./entry.ts";
 type Found = Location & Readonly<{ value: Uint8Array }>;
 
 export type PointRead = Readonly<{
-  /** Of records, or else of a unique index's entries. No two are the same. */
+  /** Of records, or else of the entries of `index`. No two are the same. */
   locations: readonly Location[];
-  throughIndex: boolean;
+  index?: IndexInfo;
   /** A global index also has entries for other partitions, some of which have been dropped. */
   physicalIds: readonly number[];
   scanned: readonly ScannedColumn[];
@@ -18,16 +20,22 @@ export type PointRead = Readonly<{
 
 export async function readPoints(
   target: Target,
-  { locations, throughIndex, physicalIds, scanned }: PointRead,
+  { locations, index, physicalIds, scanned }: PointRead,
 ): Promise<Batch> {
-  const snapshot = throughIndex ? isolated(target.statement) : target.statement.snapshot;
+  const snapshot = index ? isolated(target.statement) : target.statement.snapshot;
   const found = await get(snapshot, locations);
-  if (!throughIndex) return decodeRecords(target, scanned, found);
+  if (!index) return decodeRecords(target, scanned, found);
   const wanted = new Set(physicalIds);
   const records = found
     .map(({ value, physicalId }) => recordOfEntry(value, physicalId))
     .filter(({ physicalId }) => wanted.has(physicalId));
-  return decodeRecords(target, scanned, await get(snapshot, records));
+  const rows = await get(snapshot, records);
+  if (rows.length === records.length) return decodeRecords(target, scanned, rows);
+  throw new TindraError(
+    "INDEX_INCONSISTENT",
+    `The index \`${index.name}\` of \`${target.stored.info.name}\` names a row that the table lacks. ` +
+      `Run ADMIN CHECK TABLE in TiDB. Until it is mended, set ${INDEX_READS.key} to false.`,
+  );
 }
 
 /** Under RC, an entry and its record could be on either side of a commit. */

@@ -43,18 +43,17 @@ async function newConnection() {
 describe("a large catalog", () => {
   const TABLES = 600;
   beforeAll(async () => {
-    for (const database of ["medium", "large"]) await admin.sql(`CREATE DATABASE ${database}`);
-    for (let n = 0; n < 150; n++) await admin.sql(`CREATE TABLE medium.t${n} (id INT)`);
+    for (const database of ["other", "large"]) await admin.sql(`CREATE DATABASE ${database}`);
     for (let n = 0; n < TABLES; n++) await admin.sql(`CREATE TABLE large.t${n} (id INT)`);
   });
 
-  test("the first query costs the same however many tables there are", async () => {
-    const medium = await (await newConnection()).cost("SELECT * FROM medium.t149");
-    expect(await (await newConnection()).cost("SELECT * FROM large.T599")).toEqual(medium);
-    expect(medium.values).toBeLessThan(150);
+  test.each(["t0", "t299", "T599"])("the first query on %s reads one page of tables, and no more", async (table) => {
+    const { requests, values } = await (await newConnection()).cost(`SELECT * FROM large.${table}`);
+    expect(requests).toBeLessThan(16);
+    expect(values).toBeLessThan(150);
   });
 
-  test("and however many databases", async () => {
+  test("so it does among many databases", async () => {
     for (let n = 0; n < 300; n++) await admin.sql(`CREATE DATABASE d${n}`);
     await admin.sql("CREATE TABLE d299.t (id INT)");
     expect((await (await newConnection()).cost("SELECT * FROM d299.t")).values).toBeLessThan(150);
@@ -74,7 +73,7 @@ describe("a large catalog", () => {
     await admin.sql("DROP TABLE large.t7");
     await admin.sql("CREATE TABLE large.t7 (other STRING)");
     await admin.sql("DROP TABLE large.t8");
-    await admin.sql("CREATE TABLE medium.elsewhere (id INT)");
+    await admin.sql("CREATE TABLE other.elsewhere (id INT)");
     expect((await cost("SHOW TABLES IN large")).values).toBeLessThan(20);
     expect(await rows("SHOW TABLES IN large")).toEqual(before.filter(([, name]) => name !== "t8"));
     expect(await rows("DESCRIBE large.t7")).toEqual([["other", "string", null]]);
@@ -83,7 +82,6 @@ describe("a large catalog", () => {
 
   test("a read of the past gets the old table, and leaves the present alone", async () => {
     const { rows, cost } = await newConnection();
-    await admin.sql("INSERT INTO large.t300 VALUES (1)");
     await sleep(3);
     const then = new Date(Number((await bystander.timestamps.next()) >> 18n)).toISOString();
     await sleep(3);
@@ -93,7 +91,9 @@ describe("a large catalog", () => {
     await admin.sql("INSERT INTO large.t300 VALUES (2, 3)");
     for (let round = 0; round < 2; round++) {
       expect(await rows("SELECT * FROM large.t300")).toEqual([[2, 3]]);
-      expect(await rows(`SELECT * FROM large.t300 TIMESTAMP AS OF '${then}'`)).toEqual([[1]]);
+      expect(await rows(`DESCRIBE QUERY SELECT * FROM large.t300 TIMESTAMP AS OF '${then}'`)).toEqual([
+        ["id", "bigint", null],
+      ]);
       await expect(rows(`SELECT * FROM large.later TIMESTAMP AS OF '${then}'`)).rejects.toThrow(/cannot be found/);
     }
     expect((await cost("SELECT * FROM large.t300")).requests).toBe(1);

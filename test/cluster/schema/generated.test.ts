@@ -13,6 +13,7 @@ const DEFINITIONS = listed(String.raw`
   INT AS (i + 1); TINYINT AS (i * 100); INT UNSIGNED AS (i); BIGINT AS (d); INT AS (f); INT AS (num); INT AS (i / 2); BIGINT AS (u)
   BIGINT UNSIGNED AS (u DIV 2); INT AS (i) NOT NULL; BOOL AS (i > 0 AND n > 0 OR s = ''); BOOL AS (if(d > 1, 1, 0))
   DECIMAL(14,6) AS (d / 7); DECIMAL(5,1) AS (d * p); DECIMAL(8,2) AS (num); DECIMAL(20,1) AS (f); DOUBLE AS (i / 3); DOUBLE AS (num)
+  DECIMAL(20,8) AS (i / 3); DOUBLE AS (d / 7 * 100); DOUBLE AS (i / 3 * f); INT AS (id / 3 * 1.5); TIMESTAMP AS (ts) NULL
   FLOAT AS (d); VARCHAR(40) AS (concat(s, '''\\', i)); VARCHAR(3) AS (upper(s)); CHAR(9) AS (s); VARCHAR(20) AS (d); TEXT AS (at)
   VARCHAR(5) AS (s) NOT NULL; VARCHAR(9) COLLATE utf8mb4_bin AS (ci); CHAR(32) AS (md5(s)); DATE AS (at); DATE AS (day + INTERVAL 1 MONTH)
   DATETIME AS (at); DATETIME(6) AS (day); INT AS (year(day) * 100 + month(day)); VARCHAR(20) AS (j->>'$.name'); VARCHAR(20) AS (j->'$.name')

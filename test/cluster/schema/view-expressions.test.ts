@@ -32,6 +32,8 @@ const EXACT = {
     if(i, 'yes', 'no'); if(flag, i, d); if(flag, i, s); if(i > 0, day, at); if(flag, i, d) / 3; if(flag, f, i); if(flag, day, 'x')
     ifnull(i, 0.5); ifnull(s, 0); coalesce(d, p, 0) + 0.00000; coalesce(d, 0) / 7; coalesce(e, 'none'); nullif(i, 1); d / nullif(n, 0)
     CASE WHEN i = 1 OR n = 2 AND flag THEN 'a' WHEN d THEN 1 END; CASE num WHEN 7 THEN 1 WHEN 'abc' THEN 2 ELSE 0 END
+    if(flag, i / 3, f); ifnull(i / 3, f); sqrt(id / 3); id / 3 IN (0.3333, 1); id / 3 BETWEEN 0.33331 AND f; nullif(id / 3, 0.3333)
+    round(greatest(id / 3, 0.33331) * 3, 6); if(id / 30000000, 1, 0); (id / 3) DIV 0.33333; id / 3 % 0.1 * 100000; abs(-id / 3) * 3; p * p / 7
     CASE WHEN n = 0 THEN 0 ELSE i / n END; CASE WHEN i THEN CASE e WHEN 'small' THEN i > 0 END ELSE flag END; ifnull(j, j)`,
   text: String.raw`
     concat(s, '-', i, d, u); concat(day, at, ts); concat(flag, i > 0, e); concat_ws(',', s, NULL, i); length(s); char_length(s)
@@ -83,6 +85,7 @@ test.each([
   ["j->'$.a' = 2.5", "Comparing values of type JSON"],
   ["j->'$.b.*'", "JSON path '$.b.*'"],
   ["concat(i / 3)", "quotient"],
+  ["i / 3 * 2 + f", "as a DOUBLE"],
   ["concat(f)", "DOUBLE as text"],
   ["coalesce(i, d) / 3", "scale differs"],
   ["x'41' + 0", "HEXADECIMAL LITERAL"],

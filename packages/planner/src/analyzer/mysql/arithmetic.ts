@@ -132,7 +132,7 @@ export const ARITHMETIC: MysqlFunctions = {
   positive: ([value]) => value,
   negative: keepingType("negative"),
   abs: keepingType("abs"),
-  sign: ([value]) => coerce(spark("sign", asDouble(value)), BIGINT),
+  sign: ([value]) => coerce(spark("sign", coerce(asNumber(value), DOUBLE)), BIGINT),
   round,
   truncate,
   floor: toWhole("floor"),

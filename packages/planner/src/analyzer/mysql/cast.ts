@@ -12,7 +12,7 @@ import {
 import { literal, MAX_DECIMAL_PRECISION, pow10, STRING, unsupported } from "@tindra/core";
 import { coerce } from "@tindra/functions";
 import { UNSIGNED } from "./arithmetic.ts";
-import { asDate, asDecimal, asDouble, asNumber, asText, asWallClock, constantOf, integer } from "./convert.ts";
+import { asDate, asDecimal, asDouble, asNumber, asText, asWallClock, constantOf, integer, settled } from "./convert.ts";
 import { type MysqlFunctions, nameOfType, operation, roundedTime, roundedTo, spark, wholeDigitsOf } from "./convert.ts";
 import { reused } from "./logic.ts";
 import { kindOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
@@ -117,7 +117,7 @@ function convertedFor(value: Expression, { name: column, type, mysqlType }: Fiel
     return clamped(asWhole(value, "text_to_decimal"), least, end - 1n, type);
   }
   if (type.kind === "decimal" && name === "decimal" && !unsigned) return toDecimal(value, type);
-  if ((name === "double" || name === "float") && scale < 0 && !unsigned) return coerce(asDouble(value), type);
+  if ((name === "double" || name === "float") && scale < 0 && !unsigned) return coerce(asDouble(settled(value)), type);
   if (name === "date") return asDate(value);
   if (name === "datetime") return roundedTime(asWallClock(value), scale);
   if (name === "timestamp" && value.type.kind === "timestamp" && shownScaleOf(value) <= scale) return value;

@@ -18,7 +18,7 @@ import {
   parseTimestamp,
   pow10,
 } from "@tindra/core";
-import { STRING, TIMESTAMP_NTZ, type TindraError, typeName, unsupported } from "@tindra/core";
+import { isCall, STRING, TIMESTAMP_NTZ, type TindraError, typeName, unsupported } from "@tindra/core";
 import { coerce, resolveFunction } from "@tindra/functions";
 import { hasHiddenDigits, kindOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
 

@@ -164,6 +164,13 @@ describe("garbage collection", () => {
     expect(await mayCollect(opened.bystander)).toBe(true);
   });
 
+  test("is let go when the connection closes in the middle of a query", async () => {
+    const opened = await open();
+    await pausedQuery(opened);
+    await opened.db.close();
+    expect(await mayCollect(opened.bystander)).toBe(true);
+  });
+
   test("is held back for gc_max_wait_time at most", async () => {
     const opened = await open({ "spark.tispark.gc_max_wait_time": "5" });
     const { batches, ttls } = await pausedQuery(opened);

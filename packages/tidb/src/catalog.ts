@@ -97,7 +97,7 @@ export class TidbCatalog implements Catalog {
   ): Promise<Table | View | undefined> {
     const stored = await statement.schema.table(database, name);
     if (!stored) return undefined;
-    const newCollations = (this.#newCollations ??= await this.#readNewCollations(statement));
+    const newCollations = this.#newCollations ?? (await this.#readNewCollations(statement));
     return openTable(
       [this.name, this.#prefix + stored.database.info.name],
       { statement, stored, newCollations },
@@ -106,8 +106,10 @@ export class TidbCatalog implements Catalog {
   }
 
   /** Keys were written by the cluster's own record, so to follow the setting against it would give wrong rows. */
-  async #readNewCollations({ schema, warn }: Statement): Promise<boolean> {
+  async #readNewCollations({ schema, warn, isPast }: Statement): Promise<boolean> {
     const recorded = await readNewCollations(schema);
+    // The past may be from before the record was written.
+    if (recorded || !isPast) this.#newCollations = recorded;
     if (this.#expectsNewCollations === !recorded) {
       warn(
         `${NEW_COLLATIONS.key} is ${!recorded}, but the cluster of ${this.name} records ${recorded}, which is used.`,

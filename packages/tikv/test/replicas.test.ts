@@ -104,6 +104,16 @@ describe("the health check", () => {
     expect(await read(3)).toEqual([3, 0, 0, 1, 0, 0]);
   });
 
+  test("leaves a leader that has hung once PD names another, and not before", async () => {
+    const { pd, stores, peers, counts } = await mockStores([{}, {}], { KvGet: () => FOUND });
+    Object.assign(stores[0].handlers, { KvGet: NEVER, Check: NEVER });
+    const located = pd.handlers.GetRegion();
+    pd.handlers.GetRegion = inTurn(located, located, located, { ...located, leader: peers[1] });
+    const cluster = clusterWith({ healthCheck: { periodMs: 200, timeoutMs: 20 } }, pd.address);
+    expect(String(await (await Snapshot.now(cluster)).get(KEY))).toBe("v");
+    expect(counts("KvGet")).toEqual([1, 1]);
+  });
+
   test("waits for one that is only slow", async () => {
     const { read, stores } = await reader(
       { roles: ["learner", "leader"] },

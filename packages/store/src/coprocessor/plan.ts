@@ -1,6 +1,13 @@
 /** A request's plan, made ready to run. The pages and regions of one scan all send the same bytes, so plans are kept. */
 import type { Batch } from "@tindra/core";
-import { asBuffer, canEncode, RESULT_ENCODINGS, ResultEncoder, type ResultEncoding, type TypedColumn } from "@tindra/tidb-codec";
+import {
+  asBuffer,
+  canEncode,
+  RESULT_ENCODINGS,
+  ResultEncoder,
+  type ResultEncoding,
+  type TypedColumn,
+} from "@tindra/tidb-codec";
 import { tipb } from "@tindra/tikv/proto";
 import { executorsOf } from "./executors.ts";
 import { type ScanPlan, scanPlanOf } from "./scan.ts";
@@ -48,13 +55,19 @@ async function translate(data: Uint8Array, endpoint: Endpoint): Promise<Plan> {
   const { output, run } = await operatorsOf(scan.columns, executors.above, request.outputOffsets, engine);
   if (scan.descending && endpoint !== "tikv") throw refusal("only TiKV scans backwards, and not in a stream");
   const encoding = encodingOf(request, output, endpoint);
-  return { scan, run, encodeType: RESULT_ENCODINGS.indexOf(encoding) as tipb.EncodeType, encoder: new ResultEncoder(output, encoding) };
+  return {
+    scan,
+    run,
+    encodeType: RESULT_ENCODINGS.indexOf(encoding) as tipb.EncodeType,
+    encoder: new ResultEncoder(output, encoding),
+  };
 }
 
 function encodingOf(request: tipb.DAGRequest, output: readonly TypedColumn[], endpoint: Endpoint): ResultEncoding {
   const asked = endpoint === "tikv-stream" ? "default" : RESULT_ENCODINGS[request.encodeType];
   // TiKV itself would send chunks and call them chblock, which no client could read.
-  if (!asked || (asked === "chblock" && endpoint !== "tiflash")) throw refusal(`${endpoint} has no encoding ${asked ?? request.encodeType}`);
+  if (!asked || (asked === "chblock" && endpoint !== "tiflash"))
+    throw refusal(`${endpoint} has no encoding ${asked ?? request.encodeType}`);
   return output.every(({ type }) => canEncode(asked, type)) ? asked : "default";
 }
 

@@ -25,12 +25,20 @@ export function scanPlanOf({ tblScan, idxScan }: tipb.Executor, engine: Engine):
   const common = { tableId: Number(scan.tableId), columns, descending: scan.desc };
   const handle = handleOf(scan);
   if (tblScan) {
-    return { ...common, decoder: new RecordDecoder(columns, handle), hasPointRanges: handle.isInteger && engine === "tikv" };
+    return {
+      ...common,
+      decoder: new RecordDecoder(columns, handle),
+      hasPointRanges: handle.isInteger && engine === "tikv",
+    };
   }
   const indexed = columns.filter(({ id }) => id !== PARTITION_ID_COLUMN).length - handle.ids.length;
   if (indexed < 1) throw refusal("its index scan has none of the index's columns");
   const handleKind = handle.ids.length === 0 ? "none" : handle.isInteger ? "integer" : "common";
-  return { ...common, decoder: new IndexDecoder(columns, { indexed, handle: handleKind }), hasPointRanges: idxScan!.unique };
+  return {
+    ...common,
+    decoder: new IndexDecoder(columns, { indexed, handle: handleKind }),
+    hasPointRanges: idxScan!.unique,
+  };
 }
 
 function handleOf({ columns, primaryColumnIds }: tipb.TableScan | tipb.IndexScan): HandleShape {

@@ -61,7 +61,7 @@ export function byKey(a: HexKey, b: HexKey): number {
 
 /** Runs are read only forwards. So a range is read backwards in stretches, each with about a block of each run. */
 export function* stretchesFromEnd(runs: readonly Run[], range: HexRange): Generator<HexRange> {
-  for (let { end } = range; end > range.start; ) {
+  for (let { end } = range; end > range.start;) {
     let { start } = range;
     for (const { blocks } of runs) {
       const first = blocks[gallop(0, blocks.length, (index) => blocks[index]!.first < end) - 1]?.first;

@@ -155,13 +155,13 @@ export const TIMEOUT = grpcSetting(
 
 export const HEALTH_CHECK_PERIOD = grpcSetting(
   "health_check_period_in_ms",
-  "How often a store is checked while a read that could go elsewhere waits for it.",
+  "How often a store is checked while a request waits for it.",
   3000,
 );
 
 export const HEALTH_CHECK_TIMEOUT = grpcSetting(
   "health_check_timeout_in_ms",
-  "How long a store may take to answer that check, before the read goes elsewhere.",
+  "How long a store may take to answer that check, before the request goes to another replica or a new leader.",
   2000,
 );
 

@@ -3,29 +3,34 @@ import { type Channels, NoReply } from "./channels.ts";
 
 export type HealthCheck = Readonly<{ periodMs: number; timeoutMs: number }>;
 
-/** Tells a store that is dead from one that is slow, long before a request's own time is up. */
-export class Watch {
-  readonly #dead = new AbortController();
-  /** Aborts with a NoReply when the store fails a check, and whenever the given signal does. */
-  readonly signal: AbortSignal;
-  #timer: NodeJS.Timeout | undefined;
+/** Tells a store that is dead from one that is slow. Requests that wait for the same store share a check. */
+export class Health {
+  readonly #channels: Channels;
+  readonly #timeoutMs: number;
+  readonly #checks = new Map<string, Promise<NoReply | undefined>>();
 
-  constructor(channels: Channels, address: string, { periodMs, timeoutMs }: HealthCheck, given?: AbortSignal) {
-    this.signal = given ? AbortSignal.any([given, this.#dead.signal]) : this.#dead.signal;
-    const check = async (): Promise<void> => {
-      const failure = await channels
-        .call(address, health.Health.Check, {}, { timeoutMs })
-        .catch((error: unknown) => error);
-      if (!this.#timer) return;
-      // Any answer shows life, even that the server has no such method.
-      if (failure instanceof NoReply) this.#dead.abort(new NoReply(`health check: ${failure.message}`, false));
-      else this.#timer.refresh();
-    };
-    this.#timer = setTimeout(() => void check(), periodMs).unref();
+  constructor(channels: Channels, timeoutMs: number) {
+    this.#channels = channels;
+    this.#timeoutMs = timeoutMs;
   }
 
-  stop(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+  /** Undefined if the store lives. */
+  check(address: string): Promise<NoReply | undefined> {
+    if (!this.#checks.has(address))
+      this.#checks.set(
+        address,
+        this.#ask(address).finally(() => this.#checks.delete(address)),
+      );
+    return this.#checks.get(address)!;
+  }
+
+  async #ask(address: string): Promise<NoReply | undefined> {
+    try {
+      await this.#channels.call(address, health.Health.Check, {}, { timeoutMs: this.#timeoutMs });
+    } catch (error) {
+      // Any answer shows life, even that the server has no such method.
+      if (error instanceof NoReply) return new NoReply(`health check: ${error.message}`, false);
+    }
+    return undefined;
   }
 }

@@ -1,8 +1,8 @@
 import { TindraError } from "@tindra/core";
 import type { errorpb, Init, kvrpcpb, Method } from "../proto/index.ts";
-import type { Budget } from "../retry.ts";
-import { type Channels, NoReply, Refusal, Status } from "./channels.ts";
-import { type HealthCheck, Watch } from "./health.ts";
+import { Budget } from "../retry.ts";
+import { type CallOptions, type Channels, NoReply, Refusal, Status } from "./channels.ts";
+import { Health, type HealthCheck } from "./health.ts";
 import type { RegionCache } from "./region-cache.ts";
 import { absorbRegionError } from "./region-errors.ts";
 import type { Region } from "./region.ts";
@@ -35,6 +35,7 @@ export class Router {
   readonly #regions: RegionCache;
   readonly #stores: Stores;
   readonly #patience: Patience;
+  readonly #health: Health;
   /** Peers of equal rank take turns. Each thread starts somewhere else. */
   #turn = Math.floor(Math.random() * 1000);
 
@@ -43,6 +44,7 @@ export class Router {
     this.#regions = regions;
     this.#stores = stores;
     this.#patience = patience;
+    this.#health = new Health(channels, patience.healthCheck.timeoutMs);
   }
 
   /** Undefined, after a wait, if the region must be located again. */
@@ -95,15 +97,9 @@ export class Router {
     method: Method<Request, Response>,
     request: NoInfer<Init<Request>>,
   ): Promise<Response> {
-    const watch = this.#watch(to);
-    try {
-      const options = { timeoutMs: this.#patience.timeoutMs, signal: watch?.signal ?? to.route.signal };
-      const reply = await this.#channels.call(to.store.address, method, request, options);
-      this.#stores.noteUp(to.store.id);
-      return reply;
-    } finally {
-      watch?.stop();
-    }
+    const reply = await this.#channels.call(to.store.address, method, request, this.#options(to));
+    this.#stores.noteUp(to.store.id);
+    return reply;
   }
 
   async *stream<Request, Response>(
@@ -111,23 +107,30 @@ export class Router {
     method: Method<Request, Response>,
     request: NoInfer<Init<Request>>,
   ): AsyncGenerator<Response> {
-    const watch = this.#watch(to);
-    try {
-      const options = { timeoutMs: this.#patience.timeoutMs, signal: watch?.signal ?? to.route.signal };
-      for await (const reply of this.#channels.stream(to.store.address, method, request, options)) {
-        // From here a check could fail for our own sake, while this thread is busy with the rows.
-        watch?.stop();
-        this.#stores.noteUp(to.store.id);
-        yield reply;
-      }
-    } finally {
-      watch?.stop();
+    let hasReplied = false;
+    // Once rows flow, a check could fail only because this thread is busy with them.
+    const options = this.#options(to, () => !hasReplied);
+    for await (const reply of this.#channels.stream(to.store.address, method, request, options)) {
+      hasReplied = true;
+      this.#stores.noteUp(to.store.id);
+      yield reply;
     }
   }
 
-  /** With nowhere else to go, there is no use in learning early that a store is dead. */
-  #watch({ store, route, hasSpare }: Destination): Watch | undefined {
-    return hasSpare ? new Watch(this.#channels, store.address, this.#patience.healthCheck, route.signal) : undefined;
+  #options(to: Destination, mayCheck = (): boolean => true): CallOptions {
+    const { timeoutMs, healthCheck } = this.#patience;
+    const check = async (): Promise<NoReply | undefined> => (mayCheck() ? this.#reasonToLeave(to) : undefined);
+    return { timeoutMs, signal: to.route.signal, doubt: { periodMs: healthCheck.periodMs, check } };
+  }
+
+  /** A store that seems dead is left only for somewhere better: it may be the only one, and merely overworked. */
+  async #reasonToLeave({ region, store, hasSpare }: Destination): Promise<NoReply | undefined> {
+    const failure = await this.#health.check(store.address);
+    if (!failure || hasSpare) return failure;
+    if (store.id !== region.leader.storeId) return undefined;
+    this.#regions.forget(region);
+    const now = await this.#regions.locate(region.start, new Budget(undefined, 0)).catch(() => region);
+    return now.leader.storeId === store.id ? undefined : failure;
   }
 
   /** Takes what `call` or `stream` threw, and waits until another attempt is worth making, or throws. */

@@ -5,7 +5,7 @@ export type RangeRequest = Readonly<{ key: Uint8Array }>;
 export const RangeRequest: wire.Message<RangeRequest> = wire.message(() => ({ key: [1, wire.bytes] }));
 
 export type KeyValue = Readonly<{ key: Uint8Array; value: Uint8Array }>;
-export const KeyValue: wire.Message<KeyValue> = wire.message(() => ({ key: [1, wire.bytes], value: [2, wire.bytes] }));
+export const KeyValue: wire.Message<KeyValue> = wire.message(() => ({ key: [1, wire.bytes], value: [5, wire.bytes] }));
 
 export type RangeResponse = Readonly<{ kvs: readonly KeyValue[] }>;
 export const RangeResponse: wire.Message<RangeResponse> = wire.message(() => ({

@@ -15,8 +15,8 @@ test.each([
   ["SELECT n FROM t WHERE id > 5 AND n = 1", /RangeFilter: .*id.* > 5.*Selection: .*n.* = 1/],
   ["SELECT n, count(*) FROM t GROUP BY n", /Aggregates: .*count\(\*\).*Group By: .*n/],
   ["SELECT n FROM t ORDER BY n DESC LIMIT 3", /Order By: .*n.*Limit: .*3/],
-  ["SELECT min(day) FROM t", /zero date/],
-  ["SELECT id FROM t WHERE 1 / n > 0", /divides by zero/],
+  ["SELECT min(1 / n) FROM t", /Not reduced: on some rows we would fail/],
+  ["SELECT id FROM t WHERE 1 / n > 0", /Selection: .*may keep extra rows|may keep extra rows.*Selection: /],
 ])("EXPLAIN shows what is pushed of %s, or why not", async (sql, expected) => {
   expect(JSON.stringify(await db.sql(`EXPLAIN ${sql}`).collect())).toMatch(expected);
 });

@@ -1,5 +1,5 @@
 import { BIGINT, BINARY, type DataType, decimalType, digitCount, DOUBLE, type Literal, literal } from "@tindra/core";
-import { DATE, MAX_DECIMAL_PRECISION, TIMESTAMP_NTZ, VOID } from "@tindra/core";
+import { DATE, MAX_DECIMAL_PRECISION, TIMESTAMP_NTZ } from "@tindra/core";
 import { decodeComparableFloat, decodeComparableInt, decodeComparableUint, decodeDecimal } from "@tindra/tidb-codec";
 import { type FieldType, Tp, unpackTime } from "@tindra/tidb-codec";
 import { tipb } from "@tindra/tikv/proto";
@@ -20,20 +20,27 @@ const READERS: Readonly<Record<number, Reader>> = {
   [ExprType.String]: string,
   [ExprType.Bytes]: string,
   [ExprType.MysqlDecimal]: ["Decimal", decimal],
+  [ExprType.MysqlDuration]: ["Duration", (bytes) => literal(decodeComparableInt(bytes), BIGINT)],
   [ExprType.MysqlTime]: ["Time", time],
 };
 
 export function translateLiteral({ tp, val }: tipb.Expr, type: FieldType): Literal {
-  if (tp === ExprType.Null) return literal(null, VOID);
+  if (tp === ExprType.Null) return literal(null, typeOfNull(type));
   const reader = READERS[tp];
   if (!reader) throw refusal(`it has an expression of kind ${tp}`);
   if (reader[0] !== classOf(type)) throw refusal(`a ${reader[0]} literal is declared as ${classOf(type)}`);
   return reader[1](val, type);
 }
 
+function typeOfNull(type: FieldType): DataType {
+  const time = type.tp === Tp.date ? DATE : TIMESTAMP_NTZ;
+  const types = { Int: BIGINT, Real: DOUBLE, Decimal: decimalType(1, 0), String: BINARY, Time: time, Duration: BIGINT };
+  return types[classOf(type)];
+}
+
 function decimal(bytes: Uint8Array): Literal {
   const { digits, scale } = decodeDecimal(bytes);
-  const precision = Math.max(digitCount(digits), scale);
+  const precision = Math.max(digitCount(digits), scale, 1);
   if (precision > MAX_DECIMAL_PRECISION) throw refusal(`it has a literal of ${precision} digits`);
   return literal(digits, decimalType(precision, scale));
 }

@@ -1,26 +1,45 @@
 /** TiKV's view of types: it sorts them into a few classes, and converts nothing by itself. */
 import { type Expression, TindraError } from "@tindra/core";
-import { charsetOf, COLLATION_IDS, type FieldType, integerBits, isStringType, Tp } from "@tindra/tidb-codec";
+import {
+  charsetOf,
+  COLLATION_IDS,
+  type FieldType,
+  fieldTypeName,
+  integerBits,
+  isStringType,
+  Tp,
+} from "@tindra/tidb-codec";
 import type { tipb } from "@tindra/tikv/proto";
 
 export type Engine = "tikv" | "tiflash";
 
-export type TypeClass = "Int" | "Real" | "Decimal" | "String" | "Time";
+export type TypeClass = "Int" | "Real" | "Decimal" | "String" | "Time" | "Duration";
 
 /** One of our expressions, with the type that TiKV would give it. A predicate is BOOLEAN here and BIGINT there. */
 export type Typed = Readonly<{ expression: Expression; type: FieldType }>;
+
+const CLASSES: Readonly<Record<number, TypeClass>> = {
+  [Tp.year]: "Int",
+  [Tp.bit]: "Int",
+  [Tp.float]: "Real",
+  [Tp.double]: "Real",
+  [Tp.decimal]: "Decimal",
+  [Tp.null]: "String",
+  [Tp.enum]: "String",
+  [Tp.date]: "Time",
+  [Tp.datetime]: "Time",
+  [Tp.timestamp]: "Time",
+  [Tp.time]: "Duration",
+};
 
 export function refusal(detail: string): TindraError {
   return new TindraError("UNSUPPORTED_FEATURE", `The embedded store cannot run this plan: ${detail}.`);
 }
 
 export function classOf(type: FieldType): TypeClass {
-  if (integerBits(type)) return "Int";
-  if (isStringType(type)) return "String";
-  if (type.tp === Tp.float || type.tp === Tp.double) return "Real";
-  if (type.tp === Tp.decimal) return "Decimal";
-  if (type.tp === Tp.date || type.tp === Tp.datetime || type.tp === Tp.timestamp) return "Time";
-  throw refusal(`it has a value of type ${type.tp}`);
+  const found = integerBits(type) ? "Int" : isStringType(type) ? "String" : CLASSES[type.tp];
+  if (found) return found;
+  throw refusal(`it computes with a value of type ${fieldTypeName(type)}`);
 }
 
 type WireType = Pick<tipb.FieldType, "tp" | "flag" | "flen" | "decimal" | "collate" | "elems">;

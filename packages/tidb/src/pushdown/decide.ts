@@ -1,16 +1,18 @@
-/** Decides what of an offer runs in the store. The result is data: `dag.ts` encodes it, and `describe.ts` prints it. */
+/** Decides what of an offer runs in the store. The result is data: `expr.ts` encodes it, and `describe.ts` prints it. */
 import { type Attribute, attributesIn, type Expression, type FilterVerdict, newAttribute } from "@tindra/core";
 import { type ScanOffer, unsupported } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, handleColumns, isReadableType, isStorableType } from "@tindra/tidb-codec";
+import { type ColumnInfo, dataTypeOf, handleColumns, isReadableType, isPlainType } from "@tindra/tidb-codec";
 import { visibleColumns } from "../schema/columns.ts";
-import { conditionTerm } from "./condition.ts";
+import { type StoreFilter, storeFilter } from "./condition.ts";
 import { type Reduction, type StoreReduction, storeReduction } from "./reduction.ts";
-import { Refusal, type ScannedColumn, type Scope, type Term } from "./term.ts";
+import type { ScannedColumn, Scope } from "./scope.ts";
+import { Refusal } from "./term.ts";
+import { translatorFor } from "./translate.ts";
 
 export type Pushdown = Readonly<{
   /** Its `scanned` are just the columns that the store reads, and at least one. */
   scope: Scope;
-  filters: readonly Readonly<{ offered: Expression; term: Term }>[];
+  filters: readonly StoreFilter[];
   reduction?: Readonly<{ offered: Reduction; pushed: StoreReduction }>;
   /** The columns that come back, unless an aggregate is pushed. */
   returned: readonly ScannedColumn[];
@@ -23,31 +25,34 @@ export type Pushdown = Readonly<{
 export function decidePushdown(available: Scope, offer: Omit<ScanOffer, "scan">): Pushdown {
   const tested = idsIn(offer.filters);
   const scope = { ...available, scanned: columnsToScan(available, (id) => offer.needed.has(id) || tested.has(id)) };
-  const terms = offer.filters.map((filter) => attempt(() => conditionTerm(filter, scope)));
-  const filters = terms.flatMap((term, index) =>
-    term instanceof Refusal ? [] : { offered: offer.filters[index]!, term },
-  );
-  const verdicts = terms.map((term): FilterVerdict =>
-    term instanceof Refusal ? { kind: "unsupported", reason: term.message } : { kind: "exact" },
-  );
+  const translator = translatorFor(scope);
+  const outcomes = offer.filters.map((filter) => attempt(() => storeFilter(filter, translator)));
+  const filters = outcomes.flatMap((outcome) => (outcome instanceof Refusal ? [] : outcome));
+  const verdicts = outcomes.map(verdictOf);
 
-  const testedHere = idsIn(offer.filters.filter((_, index) => terms[index] instanceof Refusal));
-  const wanted = scope.scanned.filter(({ attribute: { id } }) => offer.needed.has(id) || testedHere.has(id));
+  const refused = offer.filters.filter((_, index) => outcomes[index] instanceof Refusal);
+  const wantedIds = new Set([...offer.needed, ...idsIn(refused), ...filters.flatMap(({ returns }) => returns)]);
+  const wanted = scope.scanned.filter(({ attribute }) => wantedIds.has(attribute.id));
   const returned = wanted.length > 0 ? wanted : scope.scanned.slice(0, 1);
   const decided = { scope, filters, returned, verdicts };
 
-  const offered = filters.length === terms.length ? offer.reduction : undefined;
+  const offered = verdicts.every(({ kind }) => kind === "exact") ? offer.reduction : undefined;
   if (!offered) return decided;
-  const pushed = attempt(() => storeReduction(offered, scope));
+  const pushed = attempt(() => storeReduction(offered, translator));
   return pushed instanceof Refusal
     ? { ...decided, reductionRefusal: pushed.message }
     : { ...decided, reduction: { offered, pushed } };
 }
 
+function verdictOf(outcome: StoreFilter | Refusal): FilterVerdict {
+  if (outcome instanceof Refusal) return { kind: "unsupported", reason: outcome.message };
+  return { kind: outcome.isExact ? "exact" : "inexact" };
+}
+
 /** The attributes that a pushdown gives, in the store's order. */
 export function outputOfPushdown({ reduction, returned }: Pushdown): Attribute[] {
-  const offered = reduction?.offered;
-  return (offered?.kind === "aggregate" ? [...offered.aggregates, ...offered.keys] : returned).map(
+  const pushed = reduction?.pushed;
+  return (pushed?.kind === "aggregate" ? [...pushed.aggregates, ...pushed.keys] : returned).map(
     ({ attribute }) => attribute,
   );
 }
@@ -59,7 +64,7 @@ function columnsToScan({ table, scanned, newCollations }: Scope, isUsed: (id: nu
   // A scan needs a column even to count rows. A key's costs the least to read.
   const candidates = [...handleColumns(table), ...visibleColumns(table)];
   const readable = candidates.filter((each) => isReadableType(each.type) && !isVirtual(each));
-  const column = readable.find(({ type }) => isStorableType(type)) ?? readable[0] ?? candidates[0]!;
+  const column = readable.find(({ type }) => isPlainType(type)) ?? readable[0] ?? candidates[0]!;
   return [{ column, attribute: newAttribute(column.name, dataTypeOf(column, newCollations)) }];
 }
 

@@ -3,15 +3,15 @@ import { bytesOf } from "@tindra/core";
 import { collationId, comparableFloat, comparableInt, comparableUint, encodeDecimal } from "@tindra/tidb-codec";
 import { type ColumnInfo, type FieldType, packTime, type TypedColumn } from "@tindra/tidb-codec";
 import { type Init, tipb } from "@tindra/tikv/proto";
-import { outputOfPushdown, type Pushdown } from "./decide.ts";
+import type { Pushdown } from "./decide.ts";
 import type { StoreReduction } from "./reduction.ts";
 import type { Scope } from "./scope.ts";
-import { classOf, type Term } from "./term.ts";
+import { classOf, conjunctsOf, type Term } from "./term.ts";
 
 const { ExecType, ExprType } = tipb;
 
-/** "In a SELECT". No flag turns an error into a warning: nothing that we push should meet one. */
-const SELECT_FLAGS = 32n;
+/** "In a SELECT" and "a division by zero is NULL". Any other fault stays an error: nothing that we push should meet one. */
+const SELECT_FLAGS = 32n | 256n;
 
 export type StorePlan = Pick<Pushdown, "scope" | "filters" | "returned"> &
   Readonly<{ reduction?: Readonly<{ pushed: StoreReduction }> }>;
@@ -20,7 +20,8 @@ export type StorePlan = Pick<Pushdown, "scope" | "filters" | "returned"> &
 export function dagRequest(scan: Init<tipb.Executor>, plan: StorePlan): Init<tipb.DAGRequest> {
   const { scope, filters, reduction, returned } = plan;
   const executors = [scan];
-  const conditions = filters.map(({ term }) => expr(term, scope));
+  // TiKV computes all of a condition, but only for the rows that passed the one before.
+  const conditions = [...new Set(filters.flatMap(({ term }) => conjunctsOf(term)))].map((term) => expr(term, scope));
   if (conditions.length > 0) executors.push({ tp: ExecType.TypeSelection, selection: { conditions } });
   const pushed = reduction?.pushed;
   if (pushed) executors.push(reducer(pushed, scope));
@@ -48,14 +49,15 @@ function positionOf({ id }: ColumnInfo, { scanned }: Scope): number {
   return scanned.findIndex(({ column }) => column.id === id);
 }
 
-/** What the chunks of the reply hold. */
-export function resultColumns(pushdown: Pushdown): TypedColumn[] {
-  const pushed = pushdown.reduction?.pushed;
-  const parts =
-    pushed?.kind === "aggregate"
-      ? [...pushed.aggregates, ...pushed.keys]
-      : pushdown.returned.map(({ column }) => column);
-  return outputOfPushdown(pushdown).map(({ name }, index) => ({ name, type: parts[index]!.type }));
+/** What the reply holds, with the names that an error should give. */
+export function resultColumns({ reduction, returned }: Pushdown): TypedColumn[] {
+  const pushed = reduction?.pushed;
+  if (pushed?.kind !== "aggregate")
+    return returned.map(({ attribute: { name }, column: { type } }) => ({ name, type }));
+  return [...pushed.aggregates, ...pushed.keys].map(({ attribute, argument, type }) => ({
+    name: (argument.kind === "column" ? argument.column : attribute).name,
+    type,
+  }));
 }
 
 function reducer(reduction: StoreReduction, scope: Scope): Init<tipb.Executor> {
@@ -74,7 +76,7 @@ function reducer(reduction: StoreReduction, scope: Scope): Init<tipb.Executor> {
       }));
       return {
         tp: ExecType.TypeAggregation,
-        aggregation: { aggFunc, groupBy: reduction.keys.map((key) => expr(key, scope)) },
+        aggregation: { aggFunc, groupBy: reduction.keys.map(({ argument }) => expr(argument, scope)) },
       };
     }
   }
@@ -92,7 +94,10 @@ function expr(term: Term, scope: Scope): Init<tipb.Expr> {
 
 function constant(term: Term & Readonly<{ kind: "constant" }>): Init<tipb.Expr> {
   const { value, type } = term;
+  if (value === null) return { tp: ExprType.Null };
   switch (classOf(term)) {
+    case "Duration":
+      return { tp: ExprType.MysqlDuration, val: comparableInt(value as bigint) };
     case "Int":
       return { tp: ExprType.Int64, val: comparableInt(value as bigint) };
     case "Real":
@@ -106,6 +111,15 @@ function constant(term: Term & Readonly<{ kind: "constant" }>): Init<tipb.Expr> 
   }
 }
 
-function fieldType({ tp, flag, flen, decimal, charset, collation }: FieldType, scope: Scope): Init<tipb.FieldType> {
-  return { tp, flag, flen, decimal, charset, collate: collationId(collation, scope.newCollations) };
+function fieldType(type: FieldType, { newCollations }: Scope): Init<tipb.FieldType> {
+  const { tp, flag, flen, decimal, charset, collation, members } = type;
+  return {
+    tp,
+    flag,
+    flen,
+    decimal,
+    charset,
+    collate: collationId(collation, newCollations),
+    elems: members && [...members],
+  };
 }

@@ -36,7 +36,6 @@ export const ExprType = {
   Sum: 3002,
   Min: 3004,
   Max: 3005,
-  First: 3006,
   ScalarFunc: 10000,
 } as const;
 export type ExprType = (typeof ExprType)[keyof typeof ExprType];
@@ -114,9 +113,6 @@ export const ScalarFuncSig = {
   LogicalAnd: 3101,
   LogicalOr: 3102,
   UnaryNotInt: 3104,
-  UnaryMinusInt: 3108,
-  UnaryMinusReal: 3109,
-  UnaryMinusDecimal: 3110,
   DecimalIsNull: 3111,
   DurationIsNull: 3112,
   RealIsNull: 3113,
@@ -152,7 +148,6 @@ export const ScalarFuncSig = {
   DayOfYear: 6024,
   Year: 6029,
   Quarter: 6073,
-  LastDay: 6084,
   CharLengthUTF8: 7005,
   Concat: 7006,
   LTrim: 7026,

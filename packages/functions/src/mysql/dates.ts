@@ -83,7 +83,7 @@ export const DATES: readonly Operation[] = [
   {
     name: "add_months",
     givesNull: true,
-    evaluate([wallClock, count, unit]) {
+    evaluate: ([wallClock, count, unit]) => {
       const [{ days, time }, months] = [splitDay(wallClock as bigint), Number(count) * Number(unit)];
       return Math.abs(months) > MAX_MONTHS ? null : inRange(BigInt(addMonths(days, months)) * MICROS_PER_DAY + time);
     },
@@ -96,7 +96,7 @@ export const DATES: readonly Operation[] = [
   {
     name: "round_time",
     givesNull: true,
-    evaluate([wallClock, unit]) {
+    evaluate: ([wallClock, unit]) => {
       const raised = (wallClock as bigint) + (unit as bigint) / 2n;
       return raised < END ? raised - (splitDay(raised).time % (unit as bigint)) : null;
     },

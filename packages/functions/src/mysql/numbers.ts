@@ -42,25 +42,25 @@ export const NUMBERS: readonly Operation[] = [
     // Cut off at the type's scale, not rounded. The divisor is never zero.
     name: "divide",
     canFail: true,
-    evaluate([a, b], call) {
+    evaluate: ([a, b], call) => {
       const [aScale = 0, bScale = 0] = call.argumentTypes.map(scaleOf);
       return exactResult(((a as bigint) * pow10(scaleOf(call.type) + bScale - aScale)) / (b as bigint), call);
     },
-    compile(site, a: ExactDatum, b: ExactDatum) {
+    compile: (site, a: ExactDatum, b: ExactDatum) => {
       const dividend = exact.shift(site, a, scaleOf(site.type) + scaleOf(b.type) - scaleOf(a.type));
       return exact.fitted(site, exact.divide(site, dividend, b, "down"));
     },
   },
   {
     name: "truncate",
-    evaluate([value, places], { type, argumentTypes }) {
+    evaluate: ([value, places], { type, argumentTypes }) => {
       const dropped = scaleOf(argumentTypes[0]!) - Number(places);
       return rescale((value as bigint) / pow10(dropped), Number(places), scaleOf(type));
     },
   },
   {
     name: "round",
-    evaluate([value, places]) {
+    evaluate: ([value, places]) => {
       const unit = Number(`1e${Number(places)}`);
       const shifted = (value as number) * unit;
       return Number.isFinite(shifted) ? roundHalfEven(shifted) / unit : value!;
@@ -86,7 +86,7 @@ export const NUMBERS: readonly Operation[] = [
   },
   {
     name: "json_to_whole",
-    evaluate([json], call) {
+    evaluate: ([json], call) => {
       const text = json === "true" ? "1" : String(json);
       const isDouble = /^-?\d+[.e]/.test(text);
       const number = text.startsWith('"') ? (JSON.parse(text) as string) : text;
@@ -99,7 +99,7 @@ export const NUMBERS: readonly Operation[] = [
   {
     name: "to_boolean",
     canFail: true,
-    evaluate([value, column], { fail }) {
+    evaluate: ([value, column], { fail }) => {
       if (value === 0n || value === 1n) return value === 1n;
       const advice = "Set spark.tindra.read.tinyint1 to integer to read it.";
       return fail("UNREADABLE_VALUE", `The TINYINT(1) column \`${String(column)}\` holds ${String(value)}. ${advice}`);

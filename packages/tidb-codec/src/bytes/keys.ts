@@ -15,16 +15,18 @@ export const TABLE_PREFIX_BYTES = 9;
 export const RECORD_PREFIX_BYTES = TABLE_PREFIX_BYTES + 2;
 export const INDEX_PREFIX_BYTES = RECORD_PREFIX_BYTES + 8;
 
+const [TABLE, RECORD, INDEX] = [Buffer.from("t"), Buffer.from("_r"), Buffer.from("_i")];
+
 export function tablePrefix(tableId: number): Buffer {
-  return Buffer.concat([Buffer.from("t"), comparableInt(BigInt(tableId))]);
+  return Buffer.concat([TABLE, comparableInt(BigInt(tableId))]);
 }
 
 export function recordPrefix(tableId: number): Buffer {
-  return Buffer.concat([tablePrefix(tableId), Buffer.from("_r")]);
+  return Buffer.concat([tablePrefix(tableId), RECORD]);
 }
 
 export function indexPrefix(tableId: number, indexId: number): Buffer {
-  return Buffer.concat([tablePrefix(tableId), Buffer.from("_i"), comparableInt(BigInt(indexId))]);
+  return Buffer.concat([tablePrefix(tableId), INDEX, comparableInt(BigInt(indexId))]);
 }
 
 /** An unsigned handle is stored as the signed number with the same bits, so the largest ones sort first. */

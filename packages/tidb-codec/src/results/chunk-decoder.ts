@@ -14,10 +14,13 @@ import { encodeExact } from "../bytes/decimal.ts";
 import type { Codec, FixedCodec } from "../columns/codec.ts";
 import { codecOf } from "../columns/codecs.ts";
 import { hasMembers, Tp, type TypedColumn } from "../schema/field-type.ts";
-import type { Decoded } from "./parts.ts";
+import { type Decoded, putParts } from "./parts.ts";
 
-/** One column of one chunk. `first` is the number of rows in the chunks before it. */
-type Piece = Readonly<{ first: number; rows: number; nulls: number; bitmap: Buffer; offsets: Buffer; data: Buffer }>;
+/**
+ * One column of one chunk, by addresses in the workspace; without NULLs, `bitmap` is 0. `first` is the number of rows
+ * in the chunks before it. A chunk may have as few as 32 rows, so a piece must cost no view and no copy of its own.
+ */
+type Piece = Readonly<Record<"first" | "rows" | "nulls" | "bitmap" | "offsets" | "data" | "dataBytes", number>>;
 
 const PIECE_PARAMS = ["i32", "i32", "i32", "i32", "i32", "i32"] as const;
 
@@ -80,9 +83,10 @@ export function decodeChunks(
 ): Decoded {
   const widths = columns.map(codecOf).map(chunkWidth);
   const pieces: Piece[][] = [];
+  let { address } = putParts(workspace, chunks);
   let rows = 0;
-  for (const chunk of chunks) {
-    pieces.push(cutChunk(chunk, widths, rows));
+  for (const { length } of chunks) {
+    pieces.push(cutChunk(workspace.view, address, (address += length), widths, rows));
     rows += pieces.at(-1)![0]!.rows;
   }
   const batch = new CellBatch(workspace, rows);
@@ -98,19 +102,21 @@ export function decodeChunks(
   };
 }
 
-function cutChunk(chunk: Buffer, widths: readonly number[], first: number): Piece[] {
-  let at = 0;
-  const take = (length: number): Buffer => {
-    if (at + length > chunk.length) throw malformed();
-    return chunk.subarray(at, (at += length));
+function cutChunk(view: DataView, start: number, end: number, widths: readonly number[], first: number): Piece[] {
+  let at = start;
+  const take = (length: number): number => {
+    if (at + length > end) throw malformed();
+    return (at += length) - length;
   };
   const pieces = widths.map((width): Piece => {
-    const [rows, nulls] = [take(4).readUInt32LE(), take(4).readUInt32LE()];
-    const bitmap = take(nulls > 0 ? bitmapBytes(rows) : 0);
+    const rows = view.getUint32(take(4), true);
+    const nulls = view.getUint32(take(4), true);
+    const bitmap = nulls > 0 ? take(bitmapBytes(rows)) : 0;
     const offsets = take(width ? 0 : 8 * (rows + 1));
-    return { first, rows, nulls, bitmap, offsets, data: take(width ? rows * width : offsets.readUInt32LE(8 * rows)) };
+    const dataBytes = width ? rows * width : view.getUint32(offsets + 8 * rows, true);
+    return { first, rows, nulls, bitmap, offsets, data: take(dataBytes), dataBytes };
   });
-  if (at < chunk.length || pieces.some(({ rows }) => rows !== pieces[0]!.rows)) throw malformed();
+  if (at < end || pieces.some(({ rows }) => rows !== pieces[0]!.rows)) throw malformed();
   return pieces;
 }
 
@@ -120,24 +126,19 @@ function decodeColumn(batch: CellBatch, column: TypedColumn, pieces: readonly Pi
   if (codec.datum === "bytes") return joinStrings(workspace, new ColumnBuilder(workspace, rows), pieces);
   if (codec.kind === "bytes" || !codec.chunk) return decodeCells(batch, column, cellsOf(batch, column, pieces));
   const builder = new ColumnBuilder(workspace, rows);
+  const decode = workspace.link(decodeFixed(codec));
   return builder.fixed(column.name, codec, (slots) =>
-    pieces.map((piece) =>
-      withCopy(workspace, piece.data, piece, (data, bitmap) =>
-        workspace.link(decodeFixed(codec))(data, bitmap, piece.rows, slots, builder.validity, piece.first),
-      ),
-    ),
+    pieces.map(({ data, bitmap, rows, first }) => decode(data, bitmap, rows, slots, builder.validity, first)),
   );
 }
 
 function cellsOf(batch: CellBatch, column: TypedColumn, pieces: readonly Piece[]): Cells {
   const { workspace, rows } = batch;
   const width = chunkWidth(codecOf(column));
-  const values = batch.allocate(pieces.reduce((sum, { data }) => sum + data.length, 0));
+  const values = batch.allocate(pieces.reduce((sum, { dataBytes }) => sum + dataBytes, 0));
+  const locate = workspace.link(locateValues);
   for (const piece of pieces) {
-    const [data, cells] = [workspace.put(piece.data), values.address + piece.first * CELL_BYTES];
-    withCopy(workspace, piece.offsets, piece, (wide, bitmap) =>
-      workspace.link(locateValues)(wide, bitmap, piece.rows, data, width, cells),
-    );
+    locate(piece.offsets, piece.bitmap, piece.rows, piece.data, width, values.address + piece.first * CELL_BYTES);
   }
   const words = { writes: 8 * rows, onFailure: malformed };
   if (column.type.tp === Tp.bit) return batch.map(bitsAsWord, values, words);
@@ -146,25 +147,15 @@ function cellsOf(batch: CellBatch, column: TypedColumn, pieces: readonly Piece[]
   return batch.convert(values, (value) => encodeExact(readChunkDecimal(value)));
 }
 
-/** Copying a piece at a time reuses the same few pages, which stay in the processor's cache. */
-function withCopy<T>(workspace: Workspace, bytes: Buffer, piece: Piece, use: (copy: number, bitmap: number) => T): T {
-  const [copy, bitmap] = [workspace.put(bytes), piece.nulls > 0 ? workspace.put(piece.bitmap) : 0];
-  const result = use(copy, bitmap);
-  workspace.free(copy);
-  workspace.free(bitmap);
-  return result;
-}
-
 function joinStrings(workspace: Workspace, builder: ColumnBuilder, pieces: readonly Piece[]): PendingColumn {
-  const totalBytes = pieces.reduce((sum, { data }) => sum + data.length, 0);
+  const totalBytes = pieces.reduce((sum, { dataBytes }) => sum + dataBytes, 0);
+  const decode = workspace.link(decodeOffsets);
   return builder.strings(totalBytes, (offsets, data) => {
     let base = 0;
     for (const piece of pieces) {
-      withCopy(workspace, piece.offsets, piece, (wide, bitmap) =>
-        workspace.link(decodeOffsets)(wide, bitmap, piece.rows, offsets, builder.validity, piece.first, base),
-      );
-      workspace.bytes.set(piece.data, data + base);
-      base += piece.data.length;
+      decode(piece.offsets, piece.bitmap, piece.rows, offsets, builder.validity, piece.first, base);
+      workspace.bytes.copyWithin(data + base, piece.data, piece.data + piece.dataBytes);
+      base += piece.dataBytes;
     }
     return pieces.reduce((sum, { nulls }) => sum + nulls, 0);
   });

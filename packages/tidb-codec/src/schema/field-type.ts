@@ -110,9 +110,17 @@ export function isWideDecimal({ tp, flen }: FieldType): boolean {
   return tp === Tp.decimal && flen > MAX_DECIMAL_PRECISION;
 }
 
+const INTEGER_BITS: Readonly<Record<number, number>> = {
+  [Tp.tinyint]: 8,
+  [Tp.smallint]: 16,
+  [Tp.mediumint]: 24,
+  [Tp.int]: 32,
+  [Tp.bigint]: 64,
+};
+
 /** Undefined for a type that is not an integer. */
 export function integerBits({ tp }: FieldType): number | undefined {
-  return { [Tp.tinyint]: 8, [Tp.smallint]: 16, [Tp.mediumint]: 24, [Tp.int]: 32, [Tp.bigint]: 64 }[tp];
+  return INTEGER_BITS[tp];
 }
 
 /** The type as a user would write it, such as `VARCHAR(10)` or `INT UNSIGNED`. */

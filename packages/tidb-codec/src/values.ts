@@ -101,8 +101,8 @@ export function describeKey(
     const datum: Datum = isIntegerHandle
       ? { kind: "int", value: decodeComparableInt(key, RECORD_PREFIX_BYTES) }
       : reader.read();
-    // The key of a string with weights does not give its text back.
-    if (datum?.kind === "bytes" && newCollations && hasWeights(column.type.collation)) return "?";
+    // The key of a string with weights does not give its text back, so the column's name stands in.
+    if (datum?.kind === "bytes" && newCollations && hasWeights(column.type.collation)) return `<${column.name}>`;
     const value = datum === null ? undefined : datumValue(datum, column.type);
     return value === undefined ? "NULL" : formatValue(value, dataTypeOf(column, true), UTC);
   });

@@ -63,6 +63,11 @@ test.for([
   expect(() => decode("chblock", [type], block(1, typeName, hex))).toThrow(error),
 );
 
+test("what a block has in the place of a NULL does not widen the column", () => {
+  const piece = block(2, "Nullable(Int64)", "01 00 6363636363636363 0100000000000000");
+  expect(new ResultDecoder(named([BIGINT])).decode([piece], "chblock").columns[0].width).toBe(1);
+});
+
 test("the default encoding takes datums of either form", () => {
   const types = [BIGINT, TEXT, binaryFieldType(Tp.time, 10), members(Tp.enum), members(Tp.set)];
   const rows = [

@@ -44,6 +44,19 @@ const clearNullCells = routine(["i32", "i32", "i32"], [], (fn, cells, validity, 
   fn.for(0, rows, (row) => ifNull(fn, validity, row, () => storeCell(fn, cells, row, NULL_CELL))),
 );
 
+/** TiFlash leaves anything in the place of a NULL, which would keep the column from being narrowed. */
+const zeroNulls = routine(["i32", "i32", "i32", "i32"], [], (fn, data, width, validity, rows) => {
+  const zeroGroup = (first: I32): void => {
+    const nulls = fn.let(load.u16(validity.add(first.shrU(3))).xor(0xffff));
+    fn.while(nulls, () => {
+      const value = fn.let(data.add(first.add(nulls.trailingZeros()).mul(width)));
+      fn.for(0, width, (at) => fn.store(1, value.add(at), 0));
+      nulls.set(nulls.and(nulls.sub(1)));
+    });
+  };
+  fn.for(0, rows, zeroGroup, 16);
+});
+
 /** An integer of eight bytes is a cell, so each value is widened in its slot and decoded from there. */
 const decodeWords = memoize((codec: FixedCodec) =>
   memoize((width: Exclude<Width, 16>) =>
@@ -202,6 +215,7 @@ function decodeNumbers(
   const { workspace, rows } = batch;
   const codec = codecOf(column);
   if (codec.kind === "fixed" && isOurs(type, codec)) {
+    if (validity) workspace.link(zeroNulls)(data, type.width, validity, rows);
     const copied = { address: data, width: type.width as Width };
     const values = type.kind === "float" ? copied : narrow(workspace, copied, rows);
     const view = (): Column =>

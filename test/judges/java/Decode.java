@@ -1,6 +1,7 @@
 import java.io.BufferedReader;
 import java.io.InputStreamReader;
 import java.math.BigDecimal;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -9,9 +10,11 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.StringJoiner;
+import java.util.stream.IntStream;
 import org.tikv.common.codec.Codec.IntegerCodec;
 import org.tikv.common.codec.CodecDataInput;
 import org.tikv.common.codec.TableCodec;
+import org.tikv.common.columnar.TiBlockColumnVector;
 import org.tikv.common.columnar.TiColumnVector;
 import org.tikv.common.meta.TiColumnInfo;
 import org.tikv.common.meta.TiTableInfo;
@@ -65,7 +68,7 @@ class Decode {
     return new String(bytes, StandardCharsets.UTF_8);
   }
 
-  static void print(List<DataType> types, List<TiColumnVector> columns) {
+  static void print(List<DataType> types, List<TiColumnVector> columns) throws Exception {
     for (int row = 0; row < columns.get(0).numOfRows(); row++) {
       var values = new Object[types.size()];
       for (int i = 0; i < values.length; i++) values[i] = valueAt(columns.get(i), types.get(i), row);
@@ -73,15 +76,26 @@ class Decode {
     }
   }
 
-  static Object valueAt(TiColumnVector column, DataType type, int row) {
+  static Object valueAt(TiColumnVector column, DataType type, int row) throws Exception {
     if (column.isNullAt(row)) return null;
     return switch (type.getType()) {
       case TypeFloat -> column.getFloat(row);
       case TypeDouble -> column.getDouble(row);
       case TypeNewDecimal -> column.getDecimal(row, (int) type.getLength(), type.getDecimal());
       case TypeEnum, TypeJSON -> column.getUTF8String(row);
-      default -> type instanceof BytesType ? column.getBinary(row) : column.getLong(row);
+      default -> type instanceof BytesType ? bytesAt(column, row) : column.getLong(row);
     };
+  }
+
+  /** A block's string getters misuse their buffer in this release, so we take what the client decoded from it. */
+  static byte[] bytesAt(TiColumnVector column, int row) throws Exception {
+    if (!(column instanceof TiBlockColumnVector block)) return column.getBinary(row);
+    var data = TiBlockColumnVector.class.getDeclaredField("data");
+    data.setAccessible(true);
+    // Each size counts a terminating zero.
+    var bytes = new byte[block.sizeAt(row) - 1];
+    ((ByteBuffer) data.get(block)).get(IntStream.range(0, row).map(block::sizeAt).sum(), bytes);
+    return bytes;
   }
 
   static void print(List<DataType> types, Object[] values) {

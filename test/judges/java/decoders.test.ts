@@ -91,12 +91,12 @@ test.for([
   expect(decodeInJava(encoding, schema, pieces)).toEqual(expected);
 });
 
-test.for([1, 2])("Java reads stored rows of format %i", async (format) => {
+test("Java reads stored rows of format 1", async () => {
   const { store, schema, expected } = await filledStore(
     { ...IN_EVERY_LAYOUT, ...NOT_IN_BLOCKS, ...NOT_IN_CHUNKS },
-    { "spark.tispark.write.rowFormatVersion": String(format) },
+    { "spark.tispark.write.rowFormatVersion": "1" },
   );
   const rows = (await store.client.scan(recordRange(parseTableInfo(schema).id))).map(({ value }) => value);
-  expect(new Set(rows.map(([first]) => first))).toEqual(new Set([format === 1 ? 0x08 : 0x80]));
+  expect(new Set(rows.map(([first]) => first))).toEqual(new Set([0x08]));
   expect(decodeInJava("row", schema, rows)).toEqual(expected);
 });

@@ -82,7 +82,8 @@ class Decode {
       case TypeFloat -> column.getFloat(row);
       case TypeDouble -> column.getDouble(row);
       case TypeNewDecimal -> column.getDecimal(row, (int) type.getLength(), type.getDecimal());
-      case TypeEnum, TypeJSON -> column.getUTF8String(row);
+      case TypeDate -> column instanceof TiBlockColumnVector ? (long) column.getInt(row) : column.getLong(row);
+      case TypeEnum -> column.getUTF8String(row);
       default -> type instanceof BytesType ? bytesAt(column, row) : column.getLong(row);
     };
   }

@@ -13,8 +13,16 @@ import { createRandomTable } from "./tables.ts";
 const TABLES = 3;
 const ROUTE_NAMES = /(TiKV|TiFlash) (TableReader|IndexReader|IndexLookUp)|Point_Get|ColumnCache/g;
 
-/** With `embedded`, the tables are copied to an embedded store with those settings, and queried there. */
-export async function runRound({ seed, queries, embedded }) {
+/**
+ * A connection to the cluster; or, with `embedded`, to an embedded store of those settings, into which each round
+ * copies its tables. Rounds share it, since new threads start slowly.
+ */
+export function connectForRounds(embedded) {
+  const beside = { conf: { ...embedded, "spark.sql.catalog.cluster.pd.addresses": pdAddress() } };
+  return connect({ ...(embedded ? beside : clusterOptions()), threads: 2 });
+}
+
+export async function runRound(db, { seed, queries, embedded }) {
   const random = new Random(seed);
   const database = `random_${seed}_${process.pid}`;
   const options = {
@@ -32,24 +40,23 @@ export async function runRound({ seed, queries, embedded }) {
   };
   const connection = await connectToTidb();
   const tidb = async (sql, values) => (await connection.query({ sql, rowsAsArray: true }, values))[0];
-  const beside = { conf: { ...conf, ...embedded, "spark.sql.catalog.cluster.pd.addresses": pdAddress() } };
-  const db = await connect({ ...(embedded ? beside : clusterOptions(conf)), threads: 2 });
   try {
+    await db.sql("RESET");
+    for (const [key, value] of Object.entries(conf)) await db.sql(`SET ${key} = ${value}`);
     const session =
       "sql_mode = '', time_zone = '+00:00', tidb_isolation_read_engines = 'tikv,tidb', tidb_mem_quota_apply_cache = 0";
     for (const sql of [`CREATE DATABASE ${database}`, `USE ${database}`, `SET ${session}`]) await tidb(sql);
     const tables = [];
     for (let index = 0; index < TABLES; index++)
       tables.push(await createRandomTable(random, tidb, `t${index}`, options));
-    if (embedded) await copyTables(db, database, tables);
-    else await spreadTables(random, tidb, tables);
-    if (!embedded) await db.sql(`USE ${database}`);
+    if (embedded) await db.sql(`CREATE DATABASE ${database}`);
+    await db.sql(`USE ${database}`);
+    await (embedded ? copyTables(db, database, tables) : spreadTables(random, tidb, tables));
     return await compareRoutes(
       { db, tidb, tables },
       random.list(queries, () => random.below(2 ** 31)),
     );
   } finally {
-    await db.close();
     await tidb(`DROP DATABASE IF EXISTS ${database}`);
     await connection.end();
   }

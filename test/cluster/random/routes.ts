@@ -26,7 +26,8 @@ export function routesOf(queryNumber) {
     "spark.tispark.coprocess.codec_format": turn(CODECS, index, 3),
     "spark.tindra.query.localRows": turn([1024, 0], index, 5),
     "spark.tispark.coprocess.streaming": turn([false, true], index, 9),
-    "spark.tispark.index.scan_batch_size": turn([20_000, 7], index, 18),
+    "spark.tispark.index.scan_batch_size": turn([20_000, 20_000, 7], index, 18),
+    "spark.tispark.coprocessor.chunk_batch_size": turn([1024, 1024, 1024, 5], index, 7),
     "spark.tispark.plan.downgrade.index_threshold": turn([1_000_000_000, 1_000_000_000, 3], index, 36),
   }));
 }

@@ -10,7 +10,6 @@ export { decimalBytes, decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 export * from "./bytes/keys.ts";
 export { packTime, unpackTime } from "./bytes/time.ts";
 export { dataTypeOf, hasOrderedKeys, isPlainType, isReadableType } from "./columns/codecs.ts";
-export { isPlainType as isStorableType } from "./columns/codecs.ts";
 export * from "./results/encodings.ts";
 export * from "./schema/field-type.ts";
 export { indexHolds } from "./schema/restored-data.ts";

@@ -44,6 +44,37 @@ test("format 1 is written to, with its indexes, defaults and counters", async ()
   expect(await run("SELECT * FROM gone")).toEqual([[9]]);
 });
 
+test("format 1 takes replicas and statistics", async () => {
+  const run = await openFormat(1);
+  await run("ALTER TABLE numbers SET TIFLASH REPLICA 1");
+  await run("ANALYZE TABLE kinds");
+  expect(await run("SELECT count(*) > 0 FROM mysql.stats_top_n")).toEqual([[true]]);
+  await run("SET spark.tispark.isolation_read_engines = tiflash");
+  expect(await run("SELECT count(*), max(square) FROM numbers")).toEqual([[1800, 1999 ** 2]]);
+});
+
+test.each(["tikv", "tiflash"])("format 2 is read and written to, through %s", async (engine) => {
+  const run = await openFormat(2);
+  await run(`SET spark.tispark.isolation_read_engines = ${engine}`);
+  expect(
+    await run("SELECT name, n, flag, f, d, amount, wide, length(note), hex(raw) FROM kinds ORDER BY name"),
+  ).toEqual([
+    ["Åäö", "18446744073709551615", true, 1.5, -2.25, "-1234567890123456.0001", "7.25", 300, "00FF"],
+    ["empty", ...Array(8).fill(null)],
+  ]);
+  expect(await run("SELECT day, clock, instant, span, y FROM kinds WHERE flag")).toEqual([
+    ["1999-12-31", "2024-02-29 01:02:03.000004", "2030-01-02 03:04:05.006", -1e9, 2024],
+  ]);
+  expect(await run("SELECT bits, size, tags, doc, v FROM kinds ORDER BY name")).toEqual([
+    [257, "m", "x,y", '{"k": [1]}', "[1,2.5]"],
+    [5, null, null, null, null],
+  ]);
+  await expect(run("INSERT INTO kinds (name) VALUES ('aao')")).rejects.toMatchObject({ code: "DUPLICATE_KEY" });
+  expect(await run("SELECT count(*), sum(parity) FROM numbers")).toEqual([[180, 80]]);
+  await run("DELETE FROM numbers WHERE parity = 1");
+  expect(await run("SELECT count(*), max(id) FROM numbers")).toEqual([[100, 198]]);
+});
+
 test("a changed byte fails the statements that read it, and no others", async () => {
   const run = await openFormat(1, (data) =>
     Buffer.from(data.toString("latin1").replaceAll("a note to find", "a note to mind"), "latin1"),

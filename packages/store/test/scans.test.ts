@@ -26,10 +26,17 @@ test.each([
   ["an integer", [index("primary", "id")], (id) => [id]],
   ["a clustered key", [index("primary", "name id")], (id) => [`N${id} `, id]],
 ])("an index gives its text as it was written, and a handle that is %s", async (_, primary, handleOf) => {
-  const columns = [column("id", "int"), column("name", "varchar(9)"), column("tag", "varchar(9)", { type: { collation: "utf8mb4_general_ci" } })];
+  const columns = [
+    column("id", "int"),
+    column("name", "varchar(9)"),
+    column("tag", "varchar(9)", { type: { collation: "utf8mb4_general_ci" } }),
+  ];
   const tags = ["b ", "A", null, "á"];
   const rows = tags.map((tag, id) => [BigInt(id), `N${id} `, tag, ...(primary.length > 0 ? [] : [BigInt(id)])]);
-  const { table, send } = await filled({ columns, indexes: [index("plain", "tag"), index("unique", "tag id"), ...primary] }, rows);
+  const { table, send } = await filled(
+    { columns, indexes: [index("plain", "tag"), index("unique", "tag id"), ...primary] },
+    rows,
+  );
   const read = async (position, prefix, more) => {
     const { scan, columns: output } = indexScan(table, table.indexes[position], more);
     const range = under(Buffer.concat([indexPrefix(table.id, table.indexes[position].id), ...prefix]));
@@ -48,8 +55,14 @@ test.each([
 const NUMBERS = { columns: [column("id", "int"), column("n", "int")], indexes: [index("primary", "id")] };
 
 test.each([false, true])("pages cover thousands of ranges over several runs once (descending: %s)", async (desc) => {
-  const { client, table, send } = await filled(NUMBERS, upTo(20_000).map((id) => [id, 0n]));
-  const multiples = (factor) => upTo(20_000).filter((id) => id % factor === 0n).map((id) => [id, factor]);
+  const { client, table, send } = await filled(
+    NUMBERS,
+    upTo(20_000).map((id) => [id, 0n]),
+  );
+  const multiples = (factor) =>
+    upTo(20_000)
+      .filter((id) => id % factor === 0n)
+      .map((id) => [id, factor]);
   await write(client, mutationsOf(table, multiples(5n)));
   await write(client, mutationsOf(table, multiples(7n), Op.Del));
   const key = (id) => recordKey(table.id, id);
@@ -58,13 +71,18 @@ test.each([false, true])("pages cover thousands of ranges over several runs once
   const scan = tableScan(table);
   const pages = [];
   while (ranges.length > 0) {
-    const reply = await send({ ...scan, tblScan: { ...scan.tblScan, desc } }, table.columns, ranges, { pagingSize: 1n });
+    const reply = await send({ ...scan, tblScan: { ...scan.tblScan, desc } }, table.columns, ranges, {
+      pagingSize: 1n,
+    });
     pages.push(resultRows(reply, table.columns));
     const cut = reply.range?.[desc ? "start" : "end"];
-    const rest = ({ start, end }) => (desc ? { start, end: [end, cut].sort(Buffer.compare)[0] } : { start: [start, cut].sort(Buffer.compare)[1], end });
+    const rest = ({ start, end }) =>
+      desc ? { start, end: [end, cut].sort(Buffer.compare)[0] } : { start: [start, cut].sort(Buffer.compare)[1], end };
     ranges = cut ? ranges.map(rest).filter(({ start, end }) => Buffer.compare(start, end) < 0) : [];
   }
-  const expected = [...points, ...upTo(20_000).slice(12_000)].filter((id) => id % 7n).map((id) => [id, id % 5n ? 0n : 5n]);
+  const expected = [...points, ...upTo(20_000).slice(12_000)]
+    .filter((id) => id % 7n)
+    .map((id) => [id, id % 5n ? 0n : 5n]);
   expect(pages.length).toBeGreaterThan(3);
   expect(pages.flat().join()).toBe((desc ? expected.reverse() : expected).join());
   expect((await send(scan, table.columns, [under(key(2n)), under(key(1n))])).otherError).toMatch("do not ascend");
@@ -78,7 +96,10 @@ test("each engine answers in the encodings that it has for the columns", async (
   const [tikv, tiflash] = (await client.locate(recordPrefix(table.id))).peers;
   const answered = async (peer, encodeType, count) => {
     const columns = table.columns.slice(0, count);
-    const reply = await send(tableScan(table, columns), columns, [recordRange(table.id)], { encodeType, context: { peer } });
+    const reply = await send(tableScan(table, columns), columns, [recordRange(table.id)], {
+      encodeType,
+      context: { peer },
+    });
     expect(resultRows(reply, columns)).toEqual([[1n, "y", "x,y"].slice(0, count)]);
     return tipb.SelectResponse.decode(reply.data).encodeType;
   };
@@ -86,7 +107,10 @@ test("each engine answers in the encodings that it has for the columns", async (
     expect(await answered(peer, TypeDefault, 3)).toBe(TypeDefault);
     expect([await answered(peer, TypeChunk, 2), await answered(peer, TypeChunk, 3)]).toEqual([TypeChunk, TypeDefault]);
   }
-  expect([await answered(tiflash, TypeCHBlock, 1), await answered(tiflash, TypeCHBlock, 2)]).toEqual([TypeCHBlock, TypeDefault]);
+  expect([await answered(tiflash, TypeCHBlock, 1), await answered(tiflash, TypeCHBlock, 2)]).toEqual([
+    TypeCHBlock,
+    TypeDefault,
+  ]);
   await expect(answered(tikv, TypeCHBlock, 1)).rejects.toThrow("no encoding chblock");
 });
 

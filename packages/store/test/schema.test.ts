@@ -2,16 +2,7 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { parseTableInfo, recordRange, SCHEMA_VERSION_KEY, schemaDiffKey } from "@tindra/tidb-codec";
 import { expect, test } from "vitest";
-import {
-  changeSchema,
-  column,
-  commit,
-  createTable,
-  index,
-  mutationsOf,
-  openStore,
-  prewrite,
-} from "./support/store.ts";
+import { changeSchema, column, commit, createTable, index, mutationsOf, openStore, prewrite } from "./support/store.ts";
 import { storedSchema, systemRows, write } from "./support/store.ts";
 
 const SIMPLE = { columns: [column("id", "int"), column("body", "text")], indexes: [index("primary", "id")] };

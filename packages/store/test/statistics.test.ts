@@ -33,7 +33,9 @@ test("statistics follow inserts and deletes", async () => {
   const summaries = async (field) =>
     (await systemRows(store.client, "stats_histograms")).map((row) => Number(row[field]));
   const bounds = async () =>
-    (await systemRows(store.client, "stats_buckets")).map((row) => `${row.hist_id}: ${textOf(row.lower_bound)},${textOf(row.upper_bound)}`);
+    (await systemRows(store.client, "stats_buckets")).map(
+      (row) => `${row.hist_id}: ${textOf(row.lower_bound)},${textOf(row.upper_bound)}`,
+    );
   expect(await counts()).toEqual([[0n, 0n]]);
 
   await change(range(0, 100_000), Op.Insert);
@@ -62,20 +64,39 @@ test("statistics follow inserts and deletes", async () => {
 test("a sampled table's commonest values stand apart, and its buckets share the other rows", async () => {
   const { client } = await openStore();
   const columns = [column("id", "int"), column("skewed", "int")];
-  const table = await createTable(client, "t", { columns, indexes: [index("primary", "id"), index("plain", "skewed")] });
+  const table = await createTable(client, "t", {
+    columns,
+    indexes: [index("primary", "id"), index("plain", "skewed")],
+  });
   // Half of the rows hold -1, a tenth hold -2, and each of the others its own id.
   const skewed = (id) => (id % 2 === 0 ? -1 : id % 10 === 1 ? -2 : id);
-  await write(client, mutationsOf(table, range(0, 100_000).map((id) => [BigInt(id), BigInt(skewed(id))])));
+  await write(
+    client,
+    mutationsOf(
+      table,
+      range(0, 100_000).map((id) => [BigInt(id), BigInt(skewed(id))]),
+    ),
+  );
   await changeSchema(client, { kind: "analyze-table", database: "test", table: "t", columns: "all" });
 
   const [top, buckets] = [await systemRows(client, "stats_top_n"), await systemRows(client, "stats_buckets")];
-  for (const [isIndex, id] of [[0n, 2n], [1n, 1n]]) {
+  for (const [isIndex, id] of [
+    [0n, 2n],
+    [1n, 1n],
+  ]) {
     const isOwn = (row) => row.is_index === isIndex && row.hist_id === id;
-    const shares = top.filter(isOwn).map(({ value, count }) => [new DatumReader(value).read().value, Number(count) / 100_000]);
-    expect(shares).toEqual([[-1n, expect.closeTo(0.5, 1.5)], [-2n, expect.closeTo(0.1, 1.5)]]);
+    const shares = top
+      .filter(isOwn)
+      .map(({ value, count }) => [new DatumReader(value).read().value, Number(count) / 100_000]);
+    expect(shares).toEqual([
+      [-1n, expect.closeTo(0.5, 1.5)],
+      [-2n, expect.closeTo(0.1, 1.5)],
+    ]);
     expect(Math.abs(sumOf([...top, ...buckets].filter(isOwn)) - 100_000)).toBeLessThan(3);
     expect(buckets.filter(isOwn).length).toBeGreaterThan(200);
   }
-  const firstQuarter = buckets.filter((row) => !row.is_index && row.hist_id === 2n && Number(textOf(row.upper_bound)) < 25_000);
+  const firstQuarter = buckets.filter(
+    (row) => !row.is_index && row.hist_id === 2n && Number(textOf(row.upper_bound)) < 25_000,
+  );
   expect(sumOf(firstQuarter) / 10_000).toBeCloseTo(1, 0.7);
 });

@@ -6,7 +6,7 @@ import { Disk, Shelf } from "../src/storage/disk.ts";
 import { dagRequest, resultRows, tableScan } from "./support/plans.ts";
 import { Random } from "./support/random.ts";
 import { changeSchema, column, commit, createTable, index, mutationsOf, Op, openStore } from "./support/store.ts";
-import { prewrite, storedSchema, write } from "./support/store.ts";
+import { prewrite, prewriteRequest, storedSchema, write } from "./support/store.ts";
 
 const DEFINITION = {
   columns: [column("id", "int"), column("n", "bigint"), column("body", "mediumtext")],
@@ -166,16 +166,17 @@ test("a batch reads stale regions where they now are, and passes or waits for lo
   await call("SplitRegion", { splitKeys: listOf([recordKey(table.id, 5n)]) });
   expect(await batch()).toEqual({ stale: [context.regionId], rows });
 
-  const [primary, secondary] = mutationsOf(table, [
+  const [pushable, firm] = mutationsOf(table, [
     [20n, 0n, ""],
     [21n, 0n, ""],
   ]);
-  const startTs = await client.timestamp();
-  await prewrite(client, [secondary], startTs, primary.key);
+  const [first, second] = [await client.timestamp(), await client.timestamp()];
+  await prewrite(client, [pushable], first);
+  expect((await batch()).rows).toEqual(rows);
+  await commit(client, first, pushable.key);
+  await client.kv(firm.key, "KvPrewrite", prewriteRequest([firm], second, firm.key, { minCommitTs: 0n }));
   const waiting = batch();
   expect(await Promise.race([waiting, sleep(100, "waits")])).toBe("waits");
-  await prewrite(client, [primary], startTs);
-  expect((await waiting).rows).toEqual(rows);
-  await commit(client, startTs, primary.key);
-  expect((await batch()).rows).toHaveLength(12);
+  await client.kv(firm.key, "KvBatchRollback", { startVersion: second, keys: listOf([firm.key]) });
+  expect((await waiting).rows).toEqual([...rows, [20n, 0n, ""]]);
 });

@@ -2,7 +2,14 @@
 import { ORDERED_COLLATIONS } from "@tindra/core";
 import { expect, test } from "vitest";
 import { Random } from "../../../packages/store/test/support/random.ts";
-import { changeSchema, column, createTable, index, openStore, storedSchema } from "../../../packages/store/test/support/store.ts";
+import {
+  changeSchema,
+  column,
+  createTable,
+  index,
+  openStore,
+  storedSchema,
+} from "../../../packages/store/test/support/store.ts";
 import { seeds, useJudge } from "./judge.ts";
 import { createTableSql, randomDefinition } from "./random-table.ts";
 
@@ -107,7 +114,17 @@ test("defaults", () => {
 
 test("ENUM and SET", () => {
   const counted = (count) => Array.from({ length: count }, (_, number) => `m${number}`);
-  const lists = [["a", "B "], ["a", "a "], ["a", "A"], ["åäö", ""], ["a,b"], ["x".repeat(255)], ["x".repeat(256)], counted(64), counted(65)];
+  const lists = [
+    ["a", "B "],
+    ["a", "a "],
+    ["a", "A"],
+    ["åäö", ""],
+    ["a,b"],
+    ["x".repeat(255)],
+    ["x".repeat(256)],
+    counted(64),
+    counted(65),
+  ];
   const defaults = ["b", "B ", "b,a", "a,a", "c", "", "2", 0, 2, 3, 4];
   const cases = ["enum", "set"].flatMap((name) =>
     [undefined, "utf8mb4_general_ci", "binary"].flatMap((collation) => [
@@ -119,12 +136,20 @@ test("ENUM and SET", () => {
 });
 
 test("keys on each type", () => {
-  const types = ["time(2)", "year", "bit(9)", "json", "vector(2)", "float(30,2)", "decimal(65,2)"].map((type) => column("a", type));
+  const types = ["time(2)", "year", "bit(9)", "json", "vector(2)", "float(30,2)", "decimal(65,2)"].map((type) =>
+    column("a", type),
+  );
   const listed = ["enum", "set"].map((name) => column("a", name, { type: { members: ["x"] } }));
   const tables = [...types, ...listed].flatMap((first) => [
-    ...[index("primary", "a"), index("unique", "a"), index("plain", "a(1)")].map((key) => ({ columns: [first], indexes: [key] })),
+    ...[index("primary", "a"), index("unique", "a"), index("plain", "a(1)")].map((key) => ({
+      columns: [first],
+      indexes: [key],
+    })),
     // Near the limit on a key's bytes.
-    ...[3064, 3069, 3070, 3071].map((length) => ({ columns: [first, column("b", `varbinary(${length})`)], indexes: [index("plain", "a b")] })),
+    ...[3064, 3069, 3070, 3071].map((length) => ({
+      columns: [first, column("b", `varbinary(${length})`)],
+      indexes: [index("plain", "a b")],
+    })),
   ]);
   return compareAll("keyed", tables);
 });

@@ -46,7 +46,10 @@ async function analyzeBoth(name, numbers) {
   const { client } = await openStore();
   const prefix = recordRange((await createTable(client, name, definition)).id).start.subarray(0, 11);
   const records = await judge.storage.scan(recordRange(theirs.id));
-  await write(client, records.map(({ key, value }) => ({ op: Op.Put, key: Buffer.concat([prefix, key.subarray(11)]), value })));
+  await write(
+    client,
+    records.map(({ key, value }) => ({ op: Op.Put, key: Buffer.concat([prefix, key.subarray(11)]), value })),
+  );
   await changeSchema(client, { kind: "analyze-table", database: "test", table: name, columns: "all" });
 
   return async (table, fields) => {
@@ -54,7 +57,9 @@ async function analyzeBoth(name, numbers) {
     const pick = (row) => ["is_index", "hist_id", ...fields].map((field) => shown(row[field]));
     // A column that TiDB did not analyze has a row of version 0.
     const [stored] = await judge.sql.query(`SELECT * FROM mysql.${table} WHERE table_id = ${theirs.id}`);
-    return [await systemRows(client, table), stored.filter((row) => Number(row.stats_ver) !== 0)].map((each) => each.map(pick));
+    return [await systemRows(client, table), stored.filter((row) => Number(row.stats_ver) !== 0)].map((each) =>
+      each.map(pick),
+    );
   };
 }
 
@@ -69,7 +74,8 @@ test("counts, and the commonest values", async () => {
   ]) {
     const [ours, theirs] = await read(table, fields);
     // How many rows a bucket gets is a choice, so only the values that are not in one must agree.
-    if (table === "stats_buckets") expect(new Set(ours.map(([isIndex, id]) => `${isIndex} ${id}`))).toEqual(new Set(["0 1", "1 1"]));
+    if (table === "stats_buckets")
+      expect(new Set(ours.map(([isIndex, id]) => `${isIndex} ${id}`))).toEqual(new Set(["0 1", "1 1"]));
     else expect(sorted(ours), table).toEqual(sorted(theirs));
   }
 });
@@ -78,13 +84,15 @@ test("the buckets' counts and outer bounds", async () => {
   // A few values are common, which leaves all the others to the buckets.
   const numbers = [...Array(250).keys(), ...[20, 30].flatMap((n) => Array(40).fill(n)), null];
   const read = await analyzeBoth("many", numbers);
-  const outlines = (await read("stats_buckets", ["bucket_id", "count", "lower_bound", "upper_bound"])).map((buckets) => {
-    const outline = {};
-    for (const [isIndex, id, , count, lower, upper] of buckets.sort((a, b) => a[2] - b[2])) {
-      const before = outline[`${isIndex} ${id}`];
-      outline[`${isIndex} ${id}`] = { count: count + (before?.count ?? 0), lower: before?.lower ?? lower, upper };
-    }
-    return outline;
-  });
+  const outlines = (await read("stats_buckets", ["bucket_id", "count", "lower_bound", "upper_bound"])).map(
+    (buckets) => {
+      const outline = {};
+      for (const [isIndex, id, , count, lower, upper] of buckets.sort((a, b) => a[2] - b[2])) {
+        const before = outline[`${isIndex} ${id}`];
+        outline[`${isIndex} ${id}`] = { count: count + (before?.count ?? 0), lower: before?.lower ?? lower, upper };
+      }
+      return outline;
+    },
+  );
   expect(outlines[0]).toEqual(outlines[1]);
 });

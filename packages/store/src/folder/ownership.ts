@@ -37,6 +37,6 @@ function inUse(folder: string, pid: number | undefined): TindraError {
   const detail =
     pid === undefined
       ? `The store in ${folder} is already open in this process. Share that connection, or close it first.`
-      : `The store in ${folder} is open in process ${pid}. Only one can use it at a time: close it there first.`;
+      : `The store in ${folder} is open in process ${pid}. Close it there, or share it through \`tindra store\`.`;
   return new TindraError("STORE_IN_USE", detail);
 }

@@ -66,9 +66,10 @@ function wholeNumber(text: string): bigint | undefined {
   return /^\d{1,20}$/.test(text) ? BigInt(text) : undefined;
 }
 
-function stringText(text: string, type: FieldType): string {
-  const isPadded = type.tp === Tp.char && !isTextType(type);
-  return isPadded ? text + "\0".repeat(Math.max(0, type.flen - Buffer.byteLength(text))) : text;
+function stringText(text: string, type: FieldType): string | undefined {
+  if (type.tp !== Tp.char || isTextType(type)) return text;
+  const padding = type.flen - Buffer.byteLength(text);
+  return padding < 0 ? undefined : text + "\0".repeat(padding);
 }
 
 function numberText(text: string, type: FieldType): string | undefined {
@@ -103,8 +104,12 @@ function rounded(micros: bigint, { decimal }: FieldType): bigint {
 
 /** `[D ]H:M[:S]`, or the same fields with nothing between them and counted from the seconds. */
 function timeText(text: string, type: FieldType): string | undefined {
-  const withColons = text.replace(/(?<=^-?)\d{1,7}(?=\.|$)/, (digits) => digits.padStart(7, "0").replace(/(..)(..)$/, ":$1:$2"));
-  const found = /^(?<sign>-)?(?:(?<d>\d\d?) )?(?<h>\d{1,3}):(?<m>\d\d?)(?::(?<s>\d\d?)(?:\.(?<f>\d{1,6}))?)?$/.exec(withColons);
+  const withColons = text.replace(/(?<=^-?)\d{1,7}(?=\.|$)/, (digits) =>
+    digits.padStart(7, "0").replace(/(..)(..)$/, ":$1:$2"),
+  );
+  const found = /^(?<sign>-)?(?:(?<d>\d\d?) )?(?<h>\d{1,3}):(?<m>\d\d?)(?::(?<s>\d\d?)(?:\.(?<f>\d{1,6}))?)?$/.exec(
+    withColons,
+  );
   if (!found) return undefined;
   const { sign, d, h, m, s, f = "" } = found.groups!;
   const [days, hours, minutes, seconds] = [d, h, m, s].map((field) => Number(field ?? 0)) as [

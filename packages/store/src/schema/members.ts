@@ -29,7 +29,8 @@ export function resolveMembers(
   return declared.map(withoutPadding).map((member) => {
     if (kind === "SET" && member.includes(",")) throw invalid(`${subject} cannot have a member with a comma.`);
     const identity = identityOf(member, collation);
-    if (identity.length > MAX_KEY_BYTES) throw invalid(`${subject} has a member whose sort key is over ${MAX_KEY_BYTES} bytes.`);
+    if (identity.length > MAX_KEY_BYTES)
+      throw invalid(`${subject} has a member whose sort key is over ${MAX_KEY_BYTES} bytes.`);
     if (seen.has(identity)) throw invalid(`${subject} has the member '${member}' twice.`);
     seen.add(identity);
     return member;

@@ -66,7 +66,7 @@ function rangesFrom(ranges: readonly KeyRange[], key: Uint8Array): KeyRange[] {
   return first ? [Buffer.compare(first.start, key) < 0 ? { start: key, end: first.end } : first, ...rest] : [];
 }
 
-async function* stream(queue: StoreQueue, request: coprocessor.Request): AsyncGenerator<Response> {
+async function* stream(queue: StoreQueue, request: coprocessor.Request): AsyncGenerator<Response, void, void> {
   const endpoint = engineOf(request.context) === "tiflash" ? "tiflash" : "tikv-stream";
   let { ranges } = request;
   do {
@@ -91,7 +91,7 @@ async function* batch(
   queue: StoreQueue,
   { regions, tp, data, startTs, context: given }: coprocessor.BatchRequest,
   signal: AbortSignal,
-): AsyncGenerator<Init<coprocessor.BatchResponse>> {
+): AsyncGenerator<Init<coprocessor.BatchResponse>, void, void> {
   const retryRegions = await queue.run((store) => regions.flatMap((region) => ifStale(store, region)));
   if (retryRegions.length > 0) yield { retryRegions };
   const resolvedLocks = [...(given?.resolvedLocks ?? [])];

@@ -1,6 +1,13 @@
 /** Builds coprocessor requests and reads their answers. */
 import { BINARY, bytesOf, columnOf, rowsOf } from "@tindra/core";
-import { RESULT_ENCODINGS, ResultDecoder, clusteredIndex, collationId, dataTypeOf, handleColumns } from "@tindra/tidb-codec";
+import {
+  RESULT_ENCODINGS,
+  ResultDecoder,
+  clusteredIndex,
+  collationId,
+  dataTypeOf,
+  handleColumns,
+} from "@tindra/tidb-codec";
 import {
   binaryFieldType,
   comparableInt,
@@ -55,7 +62,10 @@ export function tableScan(table, columns = table.columns) {
 export function indexScan(table, { id, parts }, more = {}) {
   const columns = [...parts.map(({ offset }) => table.columns[offset]), ...handleColumns(table)];
   const { tblScan } = tableScan(table, columns);
-  const positional = tblScan.columns.map((column, place) => ({ ...column, pkHandle: column.pkHandle && place >= parts.length }));
+  const positional = tblScan.columns.map((column, place) => ({
+    ...column,
+    pkHandle: column.pkHandle && place >= parts.length,
+  }));
   const idxScan = { ...tblScan, columns: positional, indexId: BigInt(id), ...more };
   return { scan: { tp: ExecType.TypeIndexScan, idxScan }, columns };
 }

@@ -10,7 +10,7 @@ type Ddl = Extract<Syntax.Command, { kind: SchemaChange["kind"] }>;
 export async function changeSchema(command: Ddl, scope: Scope): Promise<Outcome> {
   const { catalog, change } = toChange(command, scope);
   await checkNames(catalog, change, command.name.span, scope);
-  if (command.kind === "analyze-table") await checkColumns(command, scope);
+  if (command.kind === "analyze-table" || command.kind === "set-tiflash-replica") await checkTable(command, scope);
   await (await scope.snapshot(catalog)).changeSchema(change);
   return {};
 }
@@ -26,10 +26,14 @@ async function checkNames(catalog: string, change: SchemaChange, span: Span, sco
   throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", detail, { span });
 }
 
-async function checkColumns({ name, columns }: Syntax.AnalyzeTable, scope: Scope): Promise<void> {
-  if (columns === "all") return;
-  const { catalog, database, table } = locateTable(name, scope);
+async function checkTable(command: Syntax.AnalyzeTable | Syntax.SetTiFlashReplica, scope: Scope): Promise<void> {
+  const { catalog, database, table } = locateTable(command.name, scope);
   const found = await (await scope.snapshot(catalog)).table(database, table);
+  if (found && !("fields" in found)) {
+    const detail = `\`${table}\` is a view, and has no rows of its own. Name the tables that it reads.`;
+    throw new TindraError("WRONG_COMMAND_FOR_OBJECT_TYPE", detail, command.name);
+  }
+  const columns = "columns" in command && command.columns !== "all" ? command.columns : [];
   const known = found?.fields.map((field) => field.name) ?? [];
   const unknown = columns.find((column) => findName(known, column.name) === undefined);
   if (!unknown) return;

@@ -12,6 +12,6 @@ test("the recorded answers to the pushed forms are Spark's. `--update` records t
       error ? `error ${error}` : summary(row.v),
     ]);
   });
-  const text = `${JSON.stringify(Object.fromEntries(answers), null, 2)}\n`;
+  const text = `${JSON.stringify(Object.fromEntries(answers.sort(([a], [b]) => (a < b ? -1 : 1))), null, 2)}\n`;
   await expect(text).toMatchFileSnapshot("../support/pushdown/spark-answers.json");
 });

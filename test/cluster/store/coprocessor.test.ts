@@ -9,9 +9,16 @@ import {
   constant,
   runPlan,
 } from "../../../packages/store/test/support/plans.ts";
-import { scalar, selection, tableScan, topN } from "../../../packages/store/test/support/plans.ts";
+import { scalar, ScalarFuncSig, selection, tableScan, topN } from "../../../packages/store/test/support/plans.ts";
 import { Random } from "../../../packages/store/test/support/random.ts";
-import { createTable, mutationsOf, openStore, write } from "../../../packages/store/test/support/store.ts";
+import {
+  column,
+  createTable,
+  index,
+  mutationsOf,
+  openStore,
+  write,
+} from "../../../packages/store/test/support/store.ts";
 import { seeds, settle, useJudge } from "./judge.ts";
 import { createTableSql, randomDefinition, randomValue } from "./random-table.ts";
 
@@ -103,4 +110,73 @@ test.for(seeds(25))("plans over random table %i", async (seed) => {
       (await runPlan(storage, table, [tableScan(table), condition, ...reduction], output)).map(String).sort();
     expect(await answer(client, ours), `round ${round}`).toEqual(await answer(judge.storage, theirs));
   }
+});
+
+const REAL = binaryFieldType(Tp.double, -1, -1);
+const DURATION = binaryFieldType(Tp.time, 17, 6);
+const TEXT = { ...binaryFieldType(Tp.varstring, -1, -1), charset: "utf8mb4", collation: "utf8mb4_bin" };
+const decimalOf = (scale) => binaryFieldType(Tp.decimal, 30, scale);
+
+/** Calls over the columns of `edges`, with the arguments that the client avoids, where MySQL's meaning is not Spark's. */
+function edgeCalls([, n, big, x, d, s, seen, span]) {
+  const of = (type, name, ...args) => scalar(name, args, type.collation, type);
+  const int = (name, ...args) => scalar(name, args);
+  const quotient = of(decimalOf(6), "DivideDecimal", d, of(decimalOf(0), "CastIntAsDecimal", n));
+  const clock = of(DURATION, "CastTimeAsDuration", seen);
+  return [
+    ...["PlusInt", "MinusInt", "MultiplyInt", "IntDivideInt", "ModIntSignedSigned"].map((name) =>
+      int(name, constant(7n), n),
+    ),
+    ...["PlusReal", "MinusReal", "MultiplyReal", "DivideReal"].map((name) =>
+      of(REAL, name, x, of(REAL, "CastIntAsReal", n)),
+    ),
+    ...["Year", "Quarter", "Month", "DayOfMonth", "DayOfYear"].map((name) => int(name, seen)),
+    ...["Hour", "Minute", "Second"].flatMap((name) => [int(name, span), int(name, clock)]),
+    ...["LTrim", "RTrim", "Concat"].map((name) => of(TEXT, name, s)),
+    ...[int("AbsInt", n), int("CastIntAsInt", big), int("Length", s), int("CharLengthUTF8", s)],
+    int("DateDiff", seen, of(binaryFieldType(Tp.date, 10), "Date", constant(0, binaryFieldType(Tp.date, 10)))),
+    int("CaseWhenInt", n, int("Length", s)),
+    int("CoalesceInt", int("IntDivideInt", n, n), constant(5n)),
+    of(REAL, "CastDecimalAsReal", d),
+    of(decimalOf(2), "ModDecimal", constant(1000n, decimalOf(2)), d),
+    of(decimalOf(5), "RoundWithFracDec", quotient, constant(5n)),
+    of(decimalOf(1), "RoundWithFracDec", of(decimalOf(2), "AbsDecimal", d), constant(1n)),
+    of(TEXT, "Substring3ArgsUTF8", s, n, constant(2n)),
+    of(TEXT, "Substring3ArgsUTF8", s, constant(2n), n),
+    of(TEXT, "RightUTF8", s, n),
+    of(TEXT, "Replace", s, constant("b", TEXT), s),
+    of(REAL, "MultiplyReal", x, x),
+    int("MultiplyInt", n, constant(2n ** 62n)),
+  ];
+}
+
+test("each function has TiDB's value for each row, or fails where TiDB does", async () => {
+  const types = ["int", "bigint unsigned", "double", "decimal(9,2)", "varchar(9)", "datetime(6)", "time"];
+  const columns = [column("id", "int"), ...types.map((type, position) => column(`c${position}`, type))];
+  await judge.sql.query(
+    `CREATE TABLE edges (id INT PRIMARY KEY, ${types.map((type, position) => `c${position} ${type}`)})`,
+  );
+  await judge.sql.query(`INSERT INTO edges VALUES (1, 0, 0, 0, 0, ' ab ', '2024-02-29 23:59:58.5', '838:59:58'),
+    (2, -9, 18446744073709551615, 1e300, -2.25, 'åb𝄞', '1969-12-31 01:02:03', '-01:02:03'),
+    (3, -2, 9223372036854775808, -0.5, 0.05, 'abcb', '9999-12-31', '00:00:00'), (4, 3, 1, 2, 2, '', '1000-03-01', '25:00:01'),
+    (5, NULL, NULL, 1, 1, 'a', NULL, NULL), (6, 0, 0, NULL, NULL, NULL, NULL, NULL)`);
+  const [{ client }, theirs] = [await openStore(), await judge.table("edges")];
+  const ours = await createTable(client, "edges", { columns, indexes: [index("primary", "id")] });
+  await settle(judge, theirs);
+  await write(client, mutationsOf(ours, await runPlan(judge.storage, theirs, [tableScan(theirs)], theirs.columns)));
+  const references = ours.columns.map(columnRef);
+  const failures = [];
+  for (const call of edgeCalls(references)) {
+    const type = call.fieldType;
+    const byRow = aggregation([aggregate("Max", call, type)], [references[0]]);
+    const answer = (storage, table) =>
+      runPlan(storage, table, [tableScan(table), byRow], [{ type }, { type: BIGINT_TYPE }]).then(
+        (rows) => rows.map(String).sort(),
+        () => "fails",
+      );
+    const expected = await answer(judge.storage, theirs);
+    if (expected === "fails") failures.push(call.sig);
+    expect.soft(await answer(client, ours), `signature ${call.sig}`).toEqual(expected);
+  }
+  expect(failures).toEqual([ScalarFuncSig.MultiplyReal, ScalarFuncSig.MultiplyInt]);
 });

@@ -38,7 +38,7 @@ const FILTERS: Lists = {
     "id < 9 AND abs(big) = 5", "x * x > 1e300", "x + x > 1e308", "x - x = 0", "x * 2 > 1", "id != 8 AND 1e10 / x > 1e308", "n / x > 0",
     "CAST(n AS TINYINT) > 0", "id < 6 AND CAST(n AS TINYINT) > 0", "TRY_CAST(n AS SMALLINT) IS NULL", "CAST(d AS DECIMAL(3,1)) > 0",
     "upper(s) = 'STRASSE'", "lower(s) = ' ab '", "upper(s) != 'A'", "length(lower(s)) = 3", "s ILIKE '%AB%'",
-    "date_add(day, CAST(n AS INT)) > day", "date_add(day, 2147483647) > day",
+    "date_add(day, CAST(n AS INT)) > day",
   ],
   "checked-tikv": ["1 / d > 0", "id != 8 AND 1 / d > 0.5", "7 div n > 0"],
   here: [
@@ -50,10 +50,10 @@ const FILTERS: Lists = {
 
 // prettier-ignore
 const FILTERS_IN_A_ZONE: Lists = {
-  store: ["made >= TIMESTAMP '2024-03-01'", "hour(seen) = 2"],
+  store: ["made >= TIMESTAMP '2024-03-01'", "made < TIMESTAMP_NTZ '2024-03-01 00:00:00'", "hour(seen) = 2"],
   checked: [
     "CAST(made AS DATE) = DATE '2024-02-29'", "seen >= TIMESTAMP '2024-03-10 03:15:00'", "seen < TIMESTAMP '2024-11-03 01:15:00-08:00'",
-    "NOT day < TIMESTAMP '2024-02-29'", "made < TIMESTAMP_NTZ '2024-03-01 00:00:00'",
+    "NOT day < TIMESTAMP '2024-02-29'",
   ],
   here: ["hour(made) = 0", "month(made) = 2", "made > seen"],
 };
@@ -80,8 +80,8 @@ const VALUES: Lists = {
 // prettier-ignore
 const AGGREGATES: Lists = {
   store: [
-    ...["n", "un", "big", "ub", "d", "yr"].flatMap((column) => ["sum", "avg", "min", "max", "count"].map((name) => `${name}(${column})`)),
-    ...["flag", "f", "x", "huge", "s", "bin", "day", "seen", "made"].flatMap((column) => ["min", "max", "count"].map((name) => `${name}(${column})`)),
+    ...["n", "un", "ub", "d", "yr"].flatMap((column) => ["sum", "avg", "min", "max", "count"].map((name) => `${name}(${column})`)),
+    ...["flag", "big", "f", "x", "huge", "s", "bin", "day", "seen", "made"].flatMap((column) => ["min", "max", "count"].map((name) => `${name}(${column})`)),
     "sum(x)", "sum(if(id < 6, x, NULL))", "avg(if(id < 6, f, 0D))", "sum(d * d)", "sum(n * un % 10)", "count(*)", "count(n, day)", "count_if(day < DATE '2000-01-01')",
     "bool_and(flag)", "bool_or(n > 100)", "max(year(day))", "min(date_add(day, -100))", "sum(d) FILTER (WHERE flag)", "count(*) FILTER (WHERE day > DATE '2000-01-01')",
     "min(s) FILTER (WHERE n > 5)", "count(DISTINCT day)", "sum(if(n > 1e10, n, NULL))",

@@ -17,8 +17,7 @@ export function columnOperand(column: ColumnInfo, ours: DataType): Operand {
     case "Real":
       return plain(term, type.tp === Tp.float ? FLOAT_LIMIT : BigInt(Number.MAX_VALUE));
     case "Decimal":
-      if (type.flen > MAX_DECIMAL_PRECISION)
-        throw new Refusal(`${fieldTypeName(type)} has more digits than we compute with`);
+      if (isWideDecimal(type)) throw new Refusal(`${fieldTypeName(type)} has more digits than we compute with`);
       return plain(term, pow10(type.flen) - 1n);
     case "String":
       // The store would order an ENUM by position. CONCAT gives its text.
@@ -30,6 +29,10 @@ export function columnOperand(column: ColumnInfo, ours: DataType): Operand {
     case undefined:
       throw new Refusal(`the store has its own rules for ${fieldTypeName(type)}`);
   }
+}
+
+export function isWideDecimal({ tp, flen }: FieldType): boolean {
+  return tp === Tp.decimal && flen > MAX_DECIMAL_PRECISION;
 }
 
 export function storedColumn(column: ColumnInfo): Term {

@@ -1,13 +1,15 @@
 /** Decides what of an offer runs in the store. The result is data: `expr.ts` encodes it, and `describe.ts` prints it. */
 import { type Attribute, attributesIn, type Expression, type FilterVerdict, newAttribute } from "@tindra/core";
-import { type ScanOffer, unsupported } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, handleColumns, isReadableType, isPlainType } from "@tindra/tidb-codec";
+import type { ScanOffer } from "@tindra/core";
+import { dataTypeOf, handleColumns, isReadableType } from "@tindra/tidb-codec";
 import { visibleColumns } from "../schema/columns.ts";
+import { isWideDecimal } from "./columns.ts";
 import { type StoreFilter, storeFilter } from "./condition.ts";
 import { type Reduction, type StoreReduction, storeReduction } from "./reduction.ts";
 import type { ScannedColumn, Scope } from "./scope.ts";
 import { Refusal } from "./term.ts";
 import { translatorFor } from "./translate.ts";
+import { holdsUnreadable } from "./unreadable.ts";
 
 export type Pushdown = Readonly<{
   /** Its `scanned` are just the columns that the store reads, and at least one. */
@@ -57,25 +59,23 @@ export function outputOfPushdown({ reduction, returned }: Pushdown): Attribute[]
   );
 }
 
-function columnsToScan({ table, scanned, newCollations }: Scope, isUsed: (id: number) => boolean): ScannedColumn[] {
-  const used = scanned.filter(({ attribute }) => isUsed(attribute.id));
-  for (const { column } of used) assertReadable(column);
-  if (used.length > 0) return used;
-  // A scan needs a column even to count rows. A key's costs the least to read.
-  const candidates = [...handleColumns(table), ...visibleColumns(table)];
-  const readable = candidates.filter((each) => isReadableType(each.type) && !isVirtual(each));
-  const column = readable.find(({ type }) => isPlainType(type)) ?? readable[0] ?? candidates[0]!;
-  return [{ column, attribute: newAttribute(column.name, dataTypeOf(column, newCollations)) }];
+function columnsToScan(scope: Scope, isUsed: (id: number) => boolean): ScannedColumn[] {
+  const used = scope.scanned.filter(({ attribute }) => isUsed(attribute.id));
+  // This refuses a column of a type that we cannot read.
+  for (const { column } of used) dataTypeOf(column, true);
+  return used.length > 0 ? used : [columnToCount(scope)];
 }
 
-function isVirtual({ generated }: ColumnInfo): boolean {
-  return generated !== undefined && !generated.stored;
-}
-
-function assertReadable(column: ColumnInfo): void {
-  dataTypeOf(column, true);
-  if (isVirtual(column))
-    throw unsupported(`Reading the virtual column \`${column.name}\``, "Write out its expression.");
+/** A scan needs a column even to count rows. A key's costs the least, and none of its values should be an error. */
+function columnToCount({ table, newCollations }: Scope): ScannedColumn {
+  const columns = [...handleColumns(table), ...visibleColumns(table)];
+  const readable = columns.filter(({ type, generated }) => isReadableType(type) && generated?.stored !== false);
+  const candidates = (readable.length > 0 ? readable : columns).map((column) => ({
+    column,
+    attribute: newAttribute(column.name, dataTypeOf(column, newCollations)),
+  }));
+  const isSafe = (each: ScannedColumn): boolean => !holdsUnreadable(each) && !isWideDecimal(each.column.type);
+  return candidates.find(isSafe) ?? candidates[0]!;
 }
 
 function idsIn(expressions: readonly Expression[]): Set<number> {

@@ -1,7 +1,7 @@
 /** Keeps the store's numbers within its types, where an overflow would fail the request with the store's own error. */
 import { type DataType, digitCount, INTEGER_BITS, isInteger, MAX_DECIMAL_PRECISION, pow10 } from "@tindra/core";
 import { binaryFieldType, type FieldType, Flag, hasFlag, Tp } from "@tindra/tidb-codec";
-import { doubtedWhere, type Operand } from "./operand.ts";
+import { doubtedWhere, type Operand, plain } from "./operand.ts";
 import { apply, classOf, compare, constant, integer, or, Refusal, type Term } from "./term.ts";
 
 /** The store rounds a decimal to this many places. */
@@ -37,6 +37,11 @@ export function asDecimal(operand: Operand): Operand {
   return { ...operand, term: term.kind === "constant" ? { ...term, type } : apply("CastIntAsDecimal", [term], type) };
 }
 
+/** The integer inside, for a use that takes either class and is quicker with that one. */
+export function withoutDecimalCast(term: Term): Term {
+  return term.kind === "function" && term.signature === "CastIntAsDecimal" ? term.args[0]! : term;
+}
+
 /** With an unsigned argument, the store's arithmetic is unsigned too. */
 export function asSigned(operand: Operand): Operand {
   const { term } = operand;
@@ -51,6 +56,9 @@ export function rescaled(operand: Operand, scale: number): Operand {
   if (added === 0) return decimal;
   const bound = added > 0 ? decimal.bound * pow10(added) : decimal.bound / pow10(-added) + 1n;
   const type = decimalHolding(bound, scale);
+  if (added > 0 && decimal.term.kind === "constant" && decimal.term.value !== null) {
+    return plain(constant((decimal.term.value as bigint) * pow10(added), type), bound);
+  }
   // A cast that drops digits is an error in TiKV.
   const term =
     added > 0

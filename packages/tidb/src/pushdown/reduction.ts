@@ -6,7 +6,7 @@ import { assertNotBlocked } from "./blocked.ts";
 import { storeCollation, textType } from "./collations.ts";
 import { storedColumn } from "./columns.ts";
 import { admitted } from "./engines.ts";
-import { asDecimal } from "./numbers.ts";
+import { asDecimal, withoutDecimalCast } from "./numbers.ts";
 import { type Operand, plain, settled, type Translator } from "./operand.ts";
 import type { Scope } from "./scope.ts";
 import { apply, caseWhen, classOf, integer, INTEGER_TYPE, isNull, nullable, or, Refusal, type Term } from "./term.ts";
@@ -104,8 +104,7 @@ function certainTerm(operand: Operand): Term {
 function orderedTerm({ type }: Expression, operand: Operand, scope: Scope): Term {
   const term = certainTerm(operand);
   if (term.kind === "constant") throw new Refusal("it has a constant where a column is expected");
-  if (term.kind === "function" && term.signature === "CastIntAsDecimal") return term.args[0]!;
-  if (classOf(term) !== "String") return term;
+  if (classOf(term) !== "String") return withoutDecimalCast(term);
   const own = !scope.newCollations || isBytewise(term.type.collation) ? "binary" : term.type.collation;
   // The store goes by the term's own collation, and CONCAT gives it another.
   return own === storeCollation(type, scope) ? term : apply("Concat", [term], textType(type, scope));

@@ -3,7 +3,7 @@ import { type Cast, type DataType, hasWeights, isDatetime, isInteger, isVariable
 import { TIME_ZONE, typeName } from "@tindra/core";
 import { Tp } from "@tindra/tidb-codec";
 import { assertUtf8 } from "../collations.ts";
-import { assertNumber, fitted, realBound, rescaled, scaleOf } from "../numbers.ts";
+import { assertNumber, fitted, realBound, rescaled, scaleOf, withoutDecimalCast } from "../numbers.ts";
 import { type Operand, settled, type Translator } from "../operand.ts";
 import type { Scope } from "../scope.ts";
 import { apply, classOf, DATE_TYPE, DATETIME_TYPE, REAL_TYPE, Refusal } from "../term.ts";
@@ -36,9 +36,10 @@ function nameOf(type: DataType): string {
 }
 
 function asDouble(number: Operand): Operand {
-  const from = classOf(number.term) as "Int" | "Real" | "Decimal";
+  const term = withoutDecimalCast(number.term);
+  const from = classOf(term) as "Int" | "Real" | "Decimal";
   const bound = realBound(Number(number.bound / pow10(scaleOf(number)) + 1n));
-  return { ...number, term: apply(`Cast${from}AsReal`, [number.term], REAL_TYPE), bound };
+  return { ...number, term: apply(`Cast${from}AsReal`, [term], REAL_TYPE), bound };
 }
 
 /** Whether it goes between an instant and a wall clock, in a session that is not in UTC as our requests are. */

@@ -37,7 +37,7 @@ const puts = (from, count, value) =>
 test.for([
   ["notes.txt", "mine", "is not a Tindra store"],
   ["FORMAT", "something else\n", "is not a Tindra store"],
-  ["FORMAT", "tindra store format 2\n", "Upgrade Tindra"],
+  ["FORMAT", "tindra store format 3\n", "Upgrade Tindra"],
 ])("a folder with %s saying %j is refused untouched", async ([name, content, message]) => {
   const folder = temporaryFolder();
   writeFileSync(join(folder, name), content);

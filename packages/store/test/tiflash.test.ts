@@ -75,7 +75,10 @@ test.each([0, 1, 2])("every snapshot reads what was committed before it (seed %i
   const change = async (op) => {
     const rows = [...new Set(random.list(1 + random.below(3), someId))].map(rowOf);
     await write(store.client, mutationsOf(table, rows, op));
-    for (const row of rows) op === Op.Del ? model.delete(row[0]) : model.set(row[0], row);
+    for (const row of rows) {
+      if (op === Op.Del) model.delete(row[0]);
+      else model.set(row[0], row);
+    }
   };
   const split = (key) => store.client.kv(key, "SplitRegion", { splitKeys: listOf([key]) });
   const steps = [

@@ -57,6 +57,33 @@ test("the cache takes over from the second scan of a whole table", async () => {
   expect(await route("SELECT n FROM t LIMIT 1")).toBe("TableReader");
 });
 
+test("a cached table serves wide ranges too, but no read at RC or of the past", async () => {
+  await db.sql("CREATE TABLE big (id INT PRIMARY KEY, k INT, n INT, KEY (k))");
+  await db.sql("INSERT INTO big SELECT id, id % 1000, 1 FROM range(20000)");
+  for (let time = 0; time < 2; time++) await db.sql("SELECT sum(k + n) FROM big");
+  const plan = async (condition) =>
+    JSON.stringify(await db.sql(`EXPLAIN SELECT n FROM big WHERE ${condition}`).collect());
+  expect(await plan("k < 2")).toContain("IndexLookUp");
+  expect(await plan("k < 50")).toContain("ColumnCache");
+  for (const [key, value] of [
+    ["request.isolation.level", "RC"],
+    ["stale_read", Date.now()],
+  ]) {
+    await db.sql(`SET spark.tispark.${key} = ${value}`);
+    expect(await plan("n = 1")).toContain("TableReader");
+    await db.sql(`RESET spark.tispark.${key}`);
+  }
+});
+
+test("the cache keeps a column apart for each way of reading it", async () => {
+  await db.sql("CREATE TABLE flags (flag TINYINT(1))");
+  await db.sql("SET spark.tindra.read.tinyint1 = integer");
+  await db.sql("INSERT INTO flags VALUES (5)");
+  for (let time = 0; time < 3; time++) expect(await db.sql("SELECT flag FROM flags").collect()).toEqual([{ flag: 5 }]);
+  await db.sql("RESET spark.tindra.read.tinyint1");
+  await expect(db.sql("SELECT flag FROM flags").collect()).rejects.toMatchObject({ code: "UNREADABLE_VALUE" });
+});
+
 test.each(KEYS)("with the primary key (%s), every route gives one answer", (key) =>
   expectOneAnswerOnEveryRoute(db, key, 25),
 );

@@ -7,8 +7,8 @@ import { type ColumnEstimate, type Estimate, estimateValue } from "./model.ts";
 
 /** For want of statistics. */
 const GUESSES = { equality: 0.05, pattern: 0.05, range: 1 / 3, other: 0.5 };
-/** A long AND must not take quadratic time. */
-const MAX_PASSED = 4;
+/** Each condition on a column is measured together with those before it, which a long AND cannot afford. */
+const MAX_MEASURED = 8;
 
 /** Each conjunct narrows the column that it tests, so that the two ends of a range are not taken as independent. */
 export function filtered(input: Estimate, conjuncts: readonly Expression[]): Estimate {
@@ -32,8 +32,9 @@ function onlyColumnOf(condition: Expression): Attribute | undefined {
 
 function narrowed(column: ColumnEstimate, conjunct: Expression, fraction: number): ColumnEstimate {
   const isMeasured = column.measure?.([conjunct]) !== undefined;
-  const passed = isMeasured ? [...(column.passed ?? []), conjunct].slice(-MAX_PASSED) : column.passed;
-  const fewer = { ...column, passed, domain: Math.max(1, column.domain * fraction) };
+  const passed = isMeasured ? [...(column.passed ?? []), conjunct] : column.passed;
+  const measure = passed?.length === MAX_MEASURED ? undefined : column.measure;
+  const fewer = { ...column, passed, measure, domain: Math.max(1, column.domain * fraction) };
   const bound = conjunct.kind === "call" ? boundOf(conjunct) : undefined;
   if (bound?.tested.kind !== "column" || bound.name === "<=>") return fewer;
   return bound.name === "=" ? { ...fewer, domain: 1, isGuess: false, nullFraction: 0 } : { ...fewer, nullFraction: 0 };

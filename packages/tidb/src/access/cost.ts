@@ -7,7 +7,7 @@ const RECORD_COLUMN = 0.05;
 const INDEX_ENTRY = 0.6;
 const INDEX_COLUMN = 0.04;
 /** To start on a range, or to fetch one row by its handle. */
-const SEEK = 8;
+const SEEK = 16;
 /** TiFlash reads only the columns that it is asked for, but thousands of rows for even the narrowest range. */
 const TIFLASH_VALUE = 0.02;
 const TIFLASH_RANGE = 2000;

@@ -16,6 +16,8 @@ import type { Analysis } from "./stored.ts";
 
 /** For want of statistics. Taking a small table for a large one costs little, and the opposite much. */
 const GUESSES = { rows: 1_000_000, equal: 0.001, between: 1 / 40, beyond: 1 / 3, filter: 0.5 };
+/** Of a longer list of ranges or filters, this many stand for all. */
+const MAX_MEASURED = 256;
 
 export function estimatorOf(target: Target): Estimator {
   const { statement, stored } = target;
@@ -68,7 +70,7 @@ export class Estimator {
 
   /** Filters on different columns are taken to be independent. */
   shareOfFilters(filters: readonly Expression[], scope: Scope): number {
-    return filters.reduce((share, filter) => {
+    return filters.slice(0, MAX_MEASURED).reduce((share, filter) => {
       const [tested, other] = attributesIn([filter]);
       const known = tested && !other ? this.#shareOfConditions(columnOf(scope, tested), [filter]) : undefined;
       return share * (known ?? GUESSES.filter);
@@ -78,14 +80,14 @@ export class Estimator {
   shareOfSeek({ paths }: Seek, key: Key, secondary?: IndexInfo): number {
     const index = secondary ?? clusteredIndex(this.#target.stored.info);
     const distributions = secondary ? this.#distributionsOf(secondary) : [];
-    const shares = paths.map((path) => {
+    const total = sampledSum(paths, (path) => {
       const last = path.at(-1)!;
       const hasEveryColumn = path.length === (index?.parts.length ?? 1);
       const share = this.#shareOfPath(path, key, distributions, hasEveryColumn && isPoint(last));
       const isUnique = hasEveryColumn && index?.unique !== false && !path.includes(ONLY_NULL);
       return isUnique ? Math.min(share, (isPoint(last) ? 1 : integersIn(last)) * this.#oneRow) : share;
     });
-    return Math.min(1, sumOf(shares));
+    return Math.min(1, total);
   }
 
   #shareOfPath(path: Path, key: Key, ofIndex: readonly Distribution[], isOneKey: boolean): number {
@@ -111,7 +113,7 @@ export class Estimator {
     if (!ordered) return undefined;
     const boxes = conditions.map((condition) => boxesOf(condition, { columns: [ordered], positionOf: () => 0 }));
     const intervals = boxes.every((each) => boxAround(each)[0]) ? boxAround(commonBoxes(boxes))[0] : undefined;
-    const share = intervals?.reduce((sum, interval) => sum + this.#shareOfInterval(column, interval), 0);
+    const share = intervals && sampledSum(intervals, (interval) => this.#shareOfInterval(column, interval));
     return share === undefined ? undefined : Math.min(1, Math.max(share, this.#oneRow));
   }
 
@@ -157,6 +159,8 @@ export class Estimator {
   }
 }
 
-function sumOf(numbers: readonly number[]): number {
-  return numbers.reduce((sum, each) => sum + each, 0);
+function sampledSum<T>(items: readonly T[], measure: (item: T) => number): number {
+  const stride = Math.ceil(items.length / MAX_MEASURED);
+  const sample = items.filter((_, index) => index % stride === 0);
+  return sample.reduce((sum, item) => sum + (measure(item) * items.length) / sample.length, 0);
 }

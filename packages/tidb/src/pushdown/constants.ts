@@ -27,7 +27,7 @@ export function constantOperand({ value, type }: Literal, scope: Scope): Operand
     case "float":
     case "double":
       if (Number.isFinite(value)) return plain(constant(value, REAL_TYPE), realBound(value as number));
-      break;
+      throw noSuchValue(type);
     case "string":
     case "binary":
       return plain(constant(value, textType(type, scope)));
@@ -39,8 +39,10 @@ export function constantOperand({ value, type }: Literal, scope: Scope): Operand
     case "timestamp_ntz":
       // Requests are in UTC, where an instant is its own wall clock.
       if (isStorableTime(value as bigint)) return plain(constant(value, DATETIME_TYPE));
+      throw noSuchValue(type);
+    default:
+      throw noSuchValue(type);
   }
-  throw noSuchValue(type);
 }
 
 function integerOperand(value: bigint): Operand {

@@ -73,6 +73,24 @@ function wholeMonthsBetween(from: bigint, to: bigint): number {
   return (b.year - a.year) * 12 + b.month - a.month - Number(intoMonth(to, b) < intoMonth(from, a));
 }
 
+const ADD_MONTHS: Operation = {
+  name: "add_months",
+  givesNull: true,
+  evaluate([wallClock, count, unit]) {
+    const [{ days, time }, months] = [splitDay(wallClock as bigint), Number(count) * Number(unit)];
+    return Math.abs(months) > MAX_MONTHS ? null : inRange(BigInt(addMonths(days, months)) * MICROS_PER_DAY + time);
+  },
+};
+
+const ROUND_TIME: Operation = {
+  name: "round_time",
+  givesNull: true,
+  evaluate([wallClock, unit]) {
+    const raised = (wallClock as bigint) + (unit as bigint) / 2n;
+    return raised < END ? raised - (splitDay(raised).time % (unit as bigint)) : null;
+  },
+};
+
 export const DATES: readonly Operation[] = [
   { name: "date_format", evaluate: ([time, pattern]) => format(partsOf(time as bigint), pattern as string) },
   {
@@ -80,25 +98,11 @@ export const DATES: readonly Operation[] = [
     givesNull: true,
     evaluate: ([time, count, unit]) => inRange((time as bigint) + (count as bigint) * (unit as bigint)),
   },
-  {
-    name: "add_months",
-    givesNull: true,
-    evaluate: ([wallClock, count, unit]) => {
-      const [{ days, time }, months] = [splitDay(wallClock as bigint), Number(count) * Number(unit)];
-      return Math.abs(months) > MAX_MONTHS ? null : inRange(BigInt(addMonths(days, months)) * MICROS_PER_DAY + time);
-    },
-  },
+  ADD_MONTHS,
   { name: "micros_between", evaluate: ([from, to, unit]) => ((to as bigint) - (from as bigint)) / (unit as bigint) },
   {
     name: "months_between",
     evaluate: ([from, to, unit]) => BigInt(wholeMonthsBetween(from as bigint, to as bigint)) / (unit as bigint),
   },
-  {
-    name: "round_time",
-    givesNull: true,
-    evaluate: ([wallClock, unit]) => {
-      const raised = (wallClock as bigint) + (unit as bigint) / 2n;
-      return raised < END ? raised - (splitDay(raised).time % (unit as bigint)) : null;
-    },
-  },
+  ROUND_TIME,
 ];

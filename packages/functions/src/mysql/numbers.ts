@@ -37,35 +37,64 @@ function bitwise(name: string, apply: (a: bigint, b: bigint) => bigint): Operati
   return { name, evaluate: ([a, b]) => unsigned(apply(unsigned(a), unsigned(b))) };
 }
 
+const DIVIDE: Operation = {
+  // Cut off at the type's scale, not rounded. The divisor is never zero.
+  name: "divide",
+  canFail: true,
+  evaluate([a, b], call) {
+    const [aScale = 0, bScale = 0] = call.argumentTypes.map(scaleOf);
+    return exactResult(((a as bigint) * pow10(scaleOf(call.type) + bScale - aScale)) / (b as bigint), call);
+  },
+  compile(site, a: ExactDatum, b: ExactDatum) {
+    const dividend = exact.shift(site, a, scaleOf(site.type) + scaleOf(b.type) - scaleOf(a.type));
+    return exact.fitted(site, exact.divide(site, dividend, b, "down"));
+  },
+};
+
+const TRUNCATE: Operation = {
+  name: "truncate",
+  evaluate([value, places], { type, argumentTypes }) {
+    const dropped = scaleOf(argumentTypes[0]!) - Number(places);
+    return rescale((value as bigint) / pow10(dropped), Number(places), scaleOf(type));
+  },
+};
+
+const ROUND: Operation = {
+  name: "round",
+  evaluate([value, places]) {
+    const unit = Number(`1e${Number(places)}`);
+    const shifted = (value as number) * unit;
+    return Number.isFinite(shifted) ? roundHalfEven(shifted) / unit : value!;
+  },
+};
+
+const JSON_TO_WHOLE: Operation = {
+  name: "json_to_whole",
+  evaluate([json], call) {
+    const text = json === "true" ? "1" : String(json);
+    const isDouble = /^-?\d+[.e]/.test(text);
+    const number = text.startsWith('"') ? (JSON.parse(text) as string) : text;
+    return saturated(
+      isDouble ? { digits: BigInt(roundHalfEven(Number(text))), scale: 0 } : parseExact(leadingNumber(number))!,
+      call,
+    );
+  },
+};
+
+const TO_BOOLEAN: Operation = {
+  name: "to_boolean",
+  canFail: true,
+  evaluate([value, column], { fail }) {
+    if (value === 0n || value === 1n) return value === 1n;
+    const advice = "Set spark.tindra.read.tinyint1 to integer to read it.";
+    return fail("UNREADABLE_VALUE", `The TINYINT(1) column \`${String(column)}\` holds ${String(value)}. ${advice}`);
+  },
+};
+
 export const NUMBERS: readonly Operation[] = [
-  {
-    // Cut off at the type's scale, not rounded. The divisor is never zero.
-    name: "divide",
-    canFail: true,
-    evaluate: ([a, b], call) => {
-      const [aScale = 0, bScale = 0] = call.argumentTypes.map(scaleOf);
-      return exactResult(((a as bigint) * pow10(scaleOf(call.type) + bScale - aScale)) / (b as bigint), call);
-    },
-    compile: (site, a: ExactDatum, b: ExactDatum) => {
-      const dividend = exact.shift(site, a, scaleOf(site.type) + scaleOf(b.type) - scaleOf(a.type));
-      return exact.fitted(site, exact.divide(site, dividend, b, "down"));
-    },
-  },
-  {
-    name: "truncate",
-    evaluate: ([value, places], { type, argumentTypes }) => {
-      const dropped = scaleOf(argumentTypes[0]!) - Number(places);
-      return rescale((value as bigint) / pow10(dropped), Number(places), scaleOf(type));
-    },
-  },
-  {
-    name: "round",
-    evaluate: ([value, places]) => {
-      const unit = Number(`1e${Number(places)}`);
-      const shifted = (value as number) * unit;
-      return Number.isFinite(shifted) ? roundHalfEven(shifted) / unit : value!;
-    },
-  },
+  DIVIDE,
+  TRUNCATE,
+  ROUND,
   { name: "floor", evaluate: ([value]) => Math.floor(value as number) },
   { name: "ceil", evaluate: ([value]) => Math.ceil(value as number) },
   {
@@ -84,27 +113,8 @@ export const NUMBERS: readonly Operation[] = [
     name: "double_to_whole",
     evaluate: ([value], call) => saturated({ digits: BigInt(roundHalfEven(value as number)), scale: 0 }, call),
   },
-  {
-    name: "json_to_whole",
-    evaluate: ([json], call) => {
-      const text = json === "true" ? "1" : String(json);
-      const isDouble = /^-?\d+[.e]/.test(text);
-      const number = text.startsWith('"') ? (JSON.parse(text) as string) : text;
-      return saturated(
-        isDouble ? { digits: BigInt(roundHalfEven(Number(text))), scale: 0 } : parseExact(leadingNumber(number))!,
-        call,
-      );
-    },
-  },
-  {
-    name: "to_boolean",
-    canFail: true,
-    evaluate: ([value, column], { fail }) => {
-      if (value === 0n || value === 1n) return value === 1n;
-      const advice = "Set spark.tindra.read.tinyint1 to integer to read it.";
-      return fail("UNREADABLE_VALUE", `The TINYINT(1) column \`${String(column)}\` holds ${String(value)}. ${advice}`);
-    },
-  },
+  JSON_TO_WHOLE,
+  TO_BOOLEAN,
   { name: "to_signed", evaluate: ([value]) => BigInt.asIntN(64, value as bigint) },
   bitwise("to_unsigned", (a) => a),
   bitwise("~", (a) => ~a),

@@ -14,3 +14,4 @@ export { prewrite, type Prewriter } from "./transaction/prewrite.ts";
 export type { Ticket } from "./transaction/ticket.ts";
 export { Transaction } from "./transaction/transaction.ts";
 export { updateKey } from "./transaction/update.ts";
+export { unlessAborted } from "./unless-aborted.ts";

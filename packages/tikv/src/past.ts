@@ -3,6 +3,7 @@ import { TindraError } from "@tindra/core";
 import type { Cluster } from "./cluster.ts";
 import { momentOf } from "./retention.ts";
 import { physicalTime } from "./routing/timestamps.ts";
+import { unlessAborted } from "./unless-aborted.ts";
 
 const LOGICAL_BITS = 18n;
 /** PD moves its clock in steps, so a caller's "now" may be a little ahead of it. We then wait for PD. */
@@ -12,7 +13,7 @@ const STEP_MS = 50;
 /** The timestamp of a Unix millisecond. It must have passed: what a later one sees could still change. */
 export async function pastTimestamp(cluster: Cluster, unixMs: number, signal?: AbortSignal): Promise<bigint> {
   for (let waitedMs = 0; ; waitedMs += STEP_MS) {
-    const now = await cluster.timestamps.next();
+    const now = await unlessAborted(cluster.timestamps.next(), signal);
     const leadMs = unixMs - physicalTime(now);
     if (leadMs <= 0) return BigInt(Math.max(0, unixMs)) << LOGICAL_BITS;
     if (leadMs > MAX_LEAD_MS || waitedMs > 2 * MAX_LEAD_MS) {
@@ -21,6 +22,5 @@ export async function pastTimestamp(cluster: Cluster, unixMs: number, signal?: A
       throw new TindraError("SNAPSHOT_IN_FUTURE", detail);
     }
     await sleep(STEP_MS);
-    signal?.throwIfAborted();
   }
 }

@@ -11,6 +11,7 @@ import { pdpb } from "./proto/index.ts";
 import { Refusal, Status } from "./routing/channels.ts";
 import type { Pd } from "./routing/pd.ts";
 import { physicalTime } from "./routing/timestamps.ts";
+import { unlessAborted } from "./unless-aborted.ts";
 
 /** TiDB keeps every version for ten minutes at least, and a lease lasts as long. We rely on either for one minute. */
 const SAFE_MS = 60_000;
@@ -60,11 +61,11 @@ export class Retention {
   }
 
   /** Claims a timestamp of any age, which takes a lease at once. */
-  async claimPast(timestamp: bigint, maxMs?: number): Promise<Claim> {
+  async claimPast(timestamp: bigint, maxMs?: number, signal?: AbortSignal): Promise<Claim> {
     const claim = this.claim(timestamp, Date.now(), maxMs);
     claim.safeUntil = 0;
     try {
-      await this.confirm(claim);
+      await this.confirm(claim, signal);
       return claim;
     } catch (error) {
       await this.release(claim);
@@ -73,10 +74,10 @@ export class Retention {
   }
 
   /** If this succeeds, whatever has been read at the claim's timestamp so far was right. */
-  async confirm(claim: Claim): Promise<void> {
+  async confirm(claim: Claim, signal?: AbortSignal): Promise<void> {
     if (Date.now() < claim.safeUntil) return;
     const holding = this.#held.get(claim);
-    await (holding ? this.#renewHeld(claim, holding) : this.#renew(claim));
+    await unlessAborted(holding ? this.#renewHeld(claim, holding) : this.#renew(claim), signal);
   }
 
   /** Never throws. */

@@ -9,6 +9,7 @@ import { type Init, kvrpcpb, tikvpb } from "./proto/index.ts";
 import { type Claim, withoutClaim } from "./retention.ts";
 import { Budget } from "./retry.ts";
 import type { TikvReplicas } from "./routing/replicas.ts";
+import { unlessAborted } from "./unless-aborted.ts";
 
 const PAIRS_PER_SCAN = 256;
 const REGIONS_AT_ONCE = 32;
@@ -49,7 +50,7 @@ export class Snapshot {
   }
 
   static async now(cluster: Cluster, signal?: AbortSignal): Promise<Snapshot> {
-    return new Snapshot(cluster, await cluster.timestamps.next(), signal);
+    return new Snapshot(cluster, await unlessAborted(cluster.timestamps.next(), signal), signal);
   }
 
   /** On a worker. */
@@ -164,7 +165,7 @@ export class Snapshot {
 
   /** Gives back what has just been read, unless garbage collection may have got there first. */
   async confirm<T>(read: T): Promise<T> {
-    await this.cluster.retention.confirm(this.#givenClaim);
+    await this.cluster.retention.confirm(this.#givenClaim, this.signal);
     return read;
   }
 

@@ -1,6 +1,7 @@
 import { type StatementContext, TindraError } from "@tindra/core";
 import { SCHEMA_VERSION_KEY } from "@tindra/tidb-codec";
 import { type Claim, type Cluster, momentOf, pastTimestamp, type ReadPolicy, Snapshot } from "@tindra/tikv";
+import { unlessAborted } from "@tindra/tikv";
 import type { Shared, Statement } from "../statement.ts";
 import { type SnapshotOptions, snapshotOptions } from "./options.ts";
 
@@ -25,7 +26,7 @@ export class Moments {
   now(): Promise<Statement> {
     const { timestamps, retention } = this.#cluster;
     const startedAt = Date.now();
-    this.#present = timestamps.next().then((timestamp) => {
+    this.#present = unlessAborted(timestamps.next(), this.#context.signal).then((timestamp) => {
       const claim = retention.claim(timestamp, startedAt, this.#options.maxHoldMs);
       this.#claims.push(claim);
       return claim;
@@ -48,10 +49,8 @@ export class Moments {
 
   async #openPast(unixMs: number): Promise<Statement> {
     const [cluster, { signal }, startedAt] = [this.#cluster, this.#context, Date.now()];
-    const claim = await cluster.retention.claimPast(
-      await pastTimestamp(cluster, unixMs, signal),
-      this.#options.maxHoldMs,
-    );
+    const timestamp = await pastTimestamp(cluster, unixMs, signal);
+    const claim = await cluster.retention.claimPast(timestamp, this.#options.maxHoldMs, signal);
     this.#claims.push(claim);
     if (!(await new Snapshot(cluster, claim, signal).get(SCHEMA_VERSION_KEY))) {
       const detail = `The cluster had no data yet at ${momentOf(claim.timestamp)}. Read at a later time.`;

@@ -3,6 +3,7 @@ import { keyFailure } from "../key-errors.ts";
 import { kvrpcpb, tikvpb } from "../proto/index.ts";
 import type { Budget } from "../retry.ts";
 import { physicalTime } from "../routing/timestamps.ts";
+import { unlessAborted } from "../unless-aborted.ts";
 import { settleAsyncCommit } from "./async-commit.ts";
 
 export const MAX_TIMESTAMP = 2n ** 64n - 1n;
@@ -23,7 +24,8 @@ export async function findFate(
   let forceSyncCommit = false;
   let rollbackIfNotExist = false;
   for (;;) {
-    const currentTs = lock.lockTtl === 0n ? MAX_TIMESTAMP : await cluster.timestamps.next();
+    const currentTs =
+      lock.lockTtl === 0n ? MAX_TIMESTAMP : await unlessAborted(cluster.timestamps.next(), budget.signal);
     const hasExpired = (ttl: bigint): boolean => physicalTime(lockTs) + Number(ttl) <= physicalTime(currentTs);
     const request = { ...question, currentTs, forceSyncCommit, rollbackIfNotExist };
     const status = await cluster.sendForKey(primaryKey, tikvpb.Tikv.KvCheckTxnStatus, request, budget);

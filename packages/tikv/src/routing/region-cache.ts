@@ -12,6 +12,7 @@ import {
 } from "../keys.ts";
 import { pdpb } from "../proto/index.ts";
 import type { Budget } from "../retry.ts";
+import { unlessAborted } from "../unless-aborted.ts";
 import type { Pd } from "./pd.ts";
 import { encodeBound, type Region, regionOf } from "./region.ts";
 
@@ -35,7 +36,7 @@ export class RegionCache {
     for (;;) {
       const known = this.#regions[this.#firstEndingAfter(key)];
       if (known && contains(known, key)) return known;
-      const found = await this.#lookUp(key, readAheadTo);
+      const found = await unlessAborted(this.#lookUp(key, readAheadTo), budget.signal);
       found.forEach((region) => this.learn(region));
       if (found[0] && contains(found[0], key)) return found[0];
       await budget.wait("regionMoved", `PD knows of no region with a leader for the key ${hex(key)}.`);

@@ -51,7 +51,7 @@ export class Router {
   async choose(region: Region, route: Route, budget: Budget): Promise<Destination | undefined> {
     if (route.replicas) return this.#chooseReplica(region, route.replicas, route, budget);
     const { id, leader: peer } = region;
-    const store = await this.#stores.get(peer.storeId);
+    const store = await this.#stores.get(peer.storeId, budget.signal);
     if (store) return { region, route, peer, store, hasSpare: false };
     this.#regions.forget(region);
     await budget.wait("regionMoved", `Region ${id} is led by store ${peer.storeId}, which has left the cluster.`);
@@ -64,7 +64,7 @@ export class Router {
     route: Route,
     budget: Budget,
   ): Promise<Destination | undefined> {
-    const placed = await this.#place(region);
+    const placed = await this.#place(region, budget);
     const ranked = placed.flatMap((each) => {
       const rank = rankOf(choice, region, each.peer, each.store);
       const failures = budget.failuresAt(each.store.id) || Number(this.#stores.isDown(each.store.id));
@@ -87,8 +87,8 @@ export class Router {
     return { region, route, peer, store, hasSpare: route.hasFallback || ranked[1]?.failures === 0 };
   }
 
-  async #place({ peers }: Region): Promise<Placed[]> {
-    const stores = await Promise.all(peers.map(({ storeId }) => this.#stores.get(storeId)));
+  async #place({ peers }: Region, { signal }: Budget): Promise<Placed[]> {
+    const stores = await Promise.all(peers.map(({ storeId }) => this.#stores.get(storeId, signal)));
     return stores.flatMap((store, index) => (store ? [{ peer: peers[index]!, store }] : []));
   }
 
@@ -137,7 +137,7 @@ export class Router {
   async recover({ region, store, hasSpare }: Destination, error: unknown, budget: Budget): Promise<void> {
     budget.inDoubt = true;
     if (error instanceof Refusal && error.status === Status.resourceExhausted) {
-      throw new TindraError("STORAGE_ERROR", `${error.detail} The limit on a reply is spark.tispark.grpc.framesize.`);
+      throw new TindraError("STORAGE_ERROR", `${error.detail}. The limit on a reply is spark.tispark.grpc.framesize.`);
     }
     if (!(error instanceof NoReply)) throw error;
     this.#regions.forget(region);

@@ -1,4 +1,5 @@
 import { metapb, pdpb } from "../proto/index.ts";
+import { unlessAborted } from "../unless-aborted.ts";
 import { type HostMapping, mapHost } from "./host-mapping.ts";
 import type { Pd } from "./pd.ts";
 
@@ -29,8 +30,8 @@ export class Stores {
   }
 
   /** Undefined for a store that has been removed. */
-  async get(id: bigint): Promise<Store | undefined> {
-    const store = this.#known.get(id) ?? (await this.#lookUp(id));
+  async get(id: bigint, signal?: AbortSignal): Promise<Store | undefined> {
+    const store = this.#known.get(id) ?? (await unlessAborted(this.#lookUp(id), signal));
     if (store) this.#known.set(id, store);
     return store;
   }

@@ -121,6 +121,21 @@ describe("the past", () => {
     expect(await values("SELECT n FROM t ORDER BY id")).toEqual([10, 20]);
   });
 
+  test("of a dropped table is an error on every route, and never an empty table", async () => {
+    const { db, values, moment } = await open();
+    await db.sql("CREATE TABLE gone (id INT PRIMARY KEY, u INT UNIQUE, n INT)");
+    await db.sql("INSERT INTO gone VALUES (1, 1, 1)");
+    await db.sql("ALTER TABLE gone SET TIFLASH REPLICA 1");
+    const then = asOf(await moment());
+    await db.sql("DROP TABLE gone");
+    for (const route of ["cost", "index", "table", "tiflash"]) {
+      await db.sql(`SET spark.tindra.read.prefer = ${route}`);
+      for (const rest of ["", "WHERE id = 1", "WHERE u IN (1, 2)", "WHERE u > 0", "ORDER BY id DESC LIMIT 1"]) {
+        await expect(values(`SELECT * FROM gone ${then} ${rest}`)).rejects.toThrow("has been dropped");
+      }
+    }
+  });
+
   test("must have happened, and must not have been collected", async () => {
     const { db, values, moment, bystander } = await open();
     const [older, kept] = [await moment(), await moment()];

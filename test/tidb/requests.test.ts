@@ -1,8 +1,9 @@
 /** What each route asks of the embedded store, whose TiFlash takes chblock. test/cluster has the rest. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { startStore } from "@tindra/store";
 import { decodeComparableInt } from "@tindra/tidb-codec";
 import { connect } from "tindra";
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { scratchFolder } from "../support/folders.ts";
 import { RecordingProxy } from "../support/proxy.ts";
 import { readsOf } from "../support/requests.ts";
@@ -50,4 +51,37 @@ test("TiFlash is asked for chblock where that can carry the columns, and TiKV ne
   expect(await asked("SELECT max(upper(size)) FROM t", [["S"]])).toEqual(["tiflash chunk"]);
   proxy.fail = ({ engine }) => (engine === "tiflash" ? 14 : undefined);
   expect(await asked("SELECT sum(n) FROM t", [[1000]])).toEqual(["tiflash chblock", "tikv chunk"]);
+});
+
+describe("histograms", () => {
+  const COMMON_VALUE = "SELECT n FROM t WHERE k = 7";
+
+  /** Nine rows in ten get one value, which only a histogram tells from the rare ones. */
+  async function skewed() {
+    const { db, proxy } = await open();
+    await sleep(3);
+    const before = new Date().toISOString();
+    await sleep(3);
+    await db.sql("INSERT INTO t SELECT id + 1000, 7, 1, 's' FROM range(9000)");
+    await db.sql("ANALYZE TABLE t");
+    const planOf = async (sql) => (await db.sql(`EXPLAIN ${sql}`))[0].plan;
+    await planOf("SELECT n FROM t");
+    return { proxy, before, planOf };
+  }
+
+  test("of the past do not stand for today's", async () => {
+    const { before, planOf } = await skewed();
+    expect(await planOf(`SELECT n FROM t TIMESTAMP AS OF '${before}' WHERE k = 7`)).toContain("IndexLookUp");
+    expect(await planOf(COMMON_VALUE)).toContain("TableReader");
+  });
+
+  test("that could not be read are asked for again", async () => {
+    const { proxy, planOf } = await skewed();
+    proxy.fail = ({ method }) => (method === "Coprocessor" ? 13 : undefined);
+    expect(await planOf(COMMON_VALUE)).toContain("IndexLookUp");
+    proxy.fail = () => undefined;
+    vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 11_000 });
+    onTestFinished(() => vi.useRealTimers());
+    await expect.poll(() => planOf(COMMON_VALUE), { timeout: 10_000 }).toContain("TableReader");
+  });
 });

@@ -16,7 +16,7 @@ export class Scan {
 
   constructor(store: BlockStore, region: Region, range: HexRange, timestamp: bigint) {
     if (timestamp < (region.droppedAt ?? 0n)) {
-      throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", "The table was dropped while it was being read.");
+      throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", "The table has been dropped, and its rows are not kept.");
     }
     this.#merger = new Merger(
       store,

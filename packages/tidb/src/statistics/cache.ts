@@ -12,15 +12,18 @@ const STALE_SHARE = 0.1;
 const NO_OVERVIEW: Overview = { counts: new Map(), analyses: [] };
 
 export class StatisticsCache {
-  readonly #tables = new Map<number, KnownStatistics>();
+  readonly #present = new Map<number, KnownStatistics>();
+  /** A read of the past finds the statistics of then, which must not stand for today's. */
+  readonly #past = new Map<number, KnownStatistics>();
 
-  of({ id }: TableInfo): KnownStatistics {
-    if (!this.#tables.has(id)) this.#tables.set(id, new KnownStatistics());
-    return this.#tables.get(id)!;
+  of({ id }: TableInfo, isPast = false): KnownStatistics {
+    const tables = isPast ? this.#past : this.#present;
+    if (!tables.has(id)) tables.set(id, new KnownStatistics());
+    return tables.get(id)!;
   }
 
   forget({ id }: TableInfo): void {
-    this.#tables.delete(id);
+    this.#present.delete(id);
   }
 
   /** `rows` is negative for a delete. */
@@ -31,7 +34,7 @@ export class StatisticsCache {
 
 export class KnownStatistics {
   overview = NO_OVERVIEW;
-  /** By the stamps of their analyses. */
+  /** By the stamps of their analyses. One that could not be read is asked for again after the next renewal. */
   #distributions = new Map<string, Distribution | undefined>();
   #expiresAt = 0;
   /** Our inserts less our deletes since the stored count last moved. TiDB does not count them until ANALYZE. */
@@ -55,7 +58,7 @@ export class KnownStatistics {
   /** Waits only for the first read, and for one after a large write of ours. Old ones are renewed in the background. */
   async load(target: Target, tested: readonly ColumnInfo[]): Promise<void> {
     if (this.overview === NO_OVERVIEW || this.#changedRows > STALE_SHARE * (this.rows ?? 0)) await this.#renew(target);
-    else if (Date.now() >= this.#expiresAt && !target.statement.isPast) void this.#renew(target);
+    else if (Date.now() >= this.#expiresAt) void this.#renew(target);
 
     const indexes = usableIndexes(target.stored.info).filter(({ parts }) =>
       tested.some(({ offset }) => offset === parts[0]!.offset),
@@ -76,10 +79,9 @@ export class KnownStatistics {
     if (this.overview === NO_OVERVIEW) this.#ownRows = Math.max(0, this.#ownRows - (fresh.rows ?? 0));
     else if (fresh.rows !== this.overview.rows) this.#ownRows = 0;
     const current = new Set(fresh.analyses.map(({ stamp }) => stamp));
-    this.#distributions = new Map([...this.#distributions].filter(([stamp]) => current.has(stamp)));
+    this.#distributions = new Map([...this.#distributions].filter(([stamp, found]) => found && current.has(stamp)));
     this.overview = fresh;
     this.#changedRows = 0;
-    // What a read of the past finds is renewed as soon as the present is read.
-    this.#expiresAt = target.statement.isPast ? 0 : Date.now() + MAX_AGE_MS;
+    this.#expiresAt = Date.now() + MAX_AGE_MS;
   }
 }

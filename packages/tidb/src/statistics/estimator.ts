@@ -22,7 +22,7 @@ const MAX_MEASURED = 256;
 export function estimatorOf(target: Target): Estimator {
   const { statement, stored } = target;
   const isOn = settingValue(statement.settings, AUTO_LOAD_STATISTICS);
-  return new Estimator(target, isOn ? statement.statistics.of(stored.info) : new KnownStatistics());
+  return new Estimator(target, isOn ? statement.statistics.of(stored.info, statement.isPast) : new KnownStatistics());
 }
 
 export class Estimator {

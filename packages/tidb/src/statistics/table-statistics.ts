@@ -11,7 +11,7 @@ export function tableStatistics(target: Target): TableStatistics {
   return {
     async load(tested) {
       if (!settingValue(statement.settings, AUTO_LOAD_STATISTICS)) return;
-      await statement.statistics.of(stored.info).load(
+      await statement.statistics.of(stored.info, statement.isPast).load(
         target,
         tested.map((field) => columns[field]!),
       );

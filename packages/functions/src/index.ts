@@ -6,3 +6,4 @@ export type * from "./definition.ts";
 export * from "./registry.ts";
 export { notDistinct } from "./scalar/comparison.ts";
 export { commonType } from "./typing/coercion.ts";
+export { parseMysqlTime } from "./mysql/time-text.ts";

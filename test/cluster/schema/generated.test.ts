@@ -18,6 +18,7 @@ const DEFINITIONS = listed(String.raw`
   VARCHAR(5) AS (s) NOT NULL; VARCHAR(9) COLLATE utf8mb4_bin AS (ci); CHAR(32) AS (md5(s)); DATE AS (at); DATE AS (day + INTERVAL 1 MONTH)
   DATETIME AS (at); DATETIME(6) AS (day); INT AS (year(day) * 100 + month(day)); VARCHAR(20) AS (j->>'$.name'); VARCHAR(20) AS (j->'$.name')
   INT AS (j->'$.a'); INT AS (j->>'$.a'); INT AS (j->'$.n'); DECIMAL(6,2) AS (j->'$.a'); DOUBLE AS (j->'$.t'); JSON AS (j->'$.b')
+  JSON AS (j->'$.b') NOT NULL; DATE AS (concat(at)); DATETIME(2) AS (concat(at)); DATETIME AS (concat(date(at), 'T01:02:03Z'))
 `);
 
 test.each(DEFINITIONS.map((definition, index) => [definition, `g${index}`]))("%s", async (definition, column) => {
@@ -26,6 +27,12 @@ test.each(DEFINITIONS.map((definition, index) => [definition, `g${index}`]))("%s
   const isFloat = definition.startsWith("FLOAT");
   const value = (rows) => rows.map(([id, text]) => [id, isFloat && text !== null ? Math.fround(text) : text]);
   expect(value(ours)).toEqual(value(theirs));
+});
+
+test("a FLOAT stops at its greatest value", async () => {
+  await tidb("ALTER TABLE t ADD COLUMN huge FLOAT AS (f * 1e200)");
+  const [ours, theirs] = await answers("SELECT huge + 0e0 FROM t ORDER BY id");
+  expect(ours).toEqual(theirs);
 });
 
 test("they build on each other, and are the same on every route", async () => {

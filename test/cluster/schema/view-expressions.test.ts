@@ -16,7 +16,17 @@ const EXACT = {
     id | 1 & 2 << 1; id ^ 1 * 2; id + 1 << 2; ~id; i & u; (i > 0) + (n > 0); i + 1 IS NULL; i IS NOT TRUE; i <=> n; NULL <=> i`,
   literals: String.raw`
     123456789012345678901234567.0123456789; 9007199254740993; 18446744073709551615; -9223372036854775808; 0.10; 1e-3; TRUE
-    'a\\b''c\n\0\%"'; _utf8'é'; _binary'ab' = bytes; DATE '2020-02-29'; TIMESTAMP '2020-02-29 01:02:03.40'; 'a' = 'a '`,
+    'a\\b''c\n\0\%"'; _utf8'é'; _binary'ab' = bytes; DATE '2020-02-29'; TIMESTAMP '2020-02-29 01:02:03.40'; 'a' = 'a '
+    _latin1'a' = 'a '; ci = _latin1'AB'; flag = b'1'; i IN (0x01, b'0'); id & 0x06; x'41' + 0; d > 0x02; cast(x'0102' AS SIGNED)`,
+  unsigned: String.raw`
+    cast(u + 0 AS SIGNED); cast(1 * u AS SIGNED); cast(u % 18446744073709551615 AS SIGNED); cast(u + 0.0 AS SIGNED); (u + 0) | 1
+    cast(if(flag, u, NULL) AS SIGNED); cast(if(flag, u, 0) AS SIGNED); cast(coalesce(u, u) AS SIGNED); cast(floor(u) AS SIGNED)
+    cast(greatest(u, u) AS SIGNED); cast(18446744073709551615 AS SIGNED); cast(-18446744073709551615 AS SIGNED); u DIV 1.5`,
+  "text as a date": String.raw`
+    day = '20200131'; at > '2020-02-29 23:59'; at >= '2020-02-29T00:00:00'; date_format(day, '%Y-%m-01') < day
+    cast(concat(date(at), 'T01:02:03Z') AS DATETIME); cast(concat(at) AS DATE); date(concat(at)); cast(concat(at) AS DATETIME(2))
+    cast('2020-01-31 23:59:59.7' AS DATE); year(concat(at)); coalesce(date(ts), '1970-01-01') < at; concat(at) = at; day > ci
+    datediff(date_format(day, '%Y%m01'), day); date_format(concat(at), '%T.%f'); cast(if(flag, '0000-00-00', '') AS DATE)`,
   arithmetic: String.raw`
     i / n; 1 / 3 * 3; i / 3 * 1000000; d / 7; p / 3; p / d; d / p; i / 3 / 7; d / n * 100; i / 3 = 0.3333; u / 2; f / n; i / 0
     i DIV n; d DIV 0.3; u DIV 2; i % n; d % 0.7; MOD(f, 2); u % 10; d * p; d + p; u + 0; u * 1.5; f + d; num + 1; flag + 1; y + 1
@@ -27,7 +37,8 @@ const EXACT = {
     bytes = 'a'; day = '2020-01-31'; day < '2020-01-31 00:00:01'; day < at; ts > '2021-01-01'; ts < at; e = 'small'; y > 2000
     i IN (1, NULL); i NOT IN (1, 2.5); num IN (7, 'abc'); ci IN ('ab', 'c'); day IN ('2020-01-31', '1999-12-31'); span = span
     day BETWEEN '2000-01-01' AND '2020-01-31'; s LIKE '%\%%'; s LIKE '%\\\\c'; s LIKE '\s%'; s NOT LIKE '%|_%' ESCAPE '|'
-    ci LIKE 'a_'; s LIKE concat('%', ci, '%'); i LIKE '%7'; NOT num; NOT d`,
+    ci LIKE 'a_'; s LIKE concat('%', ci, '%'); i LIKE '%7'; NOT num; NOT d
+    id + 9007199254740992 BETWEEN 1 AND '9007199254740992'; id + 9007199254740992 = '9007199254740992'; if(flag, e, 'x') = 'large'`,
   choices: String.raw`
     if(i, 'yes', 'no'); if(flag, i, d); if(flag, i, s); if(i > 0, day, at); if(flag, i, d) / 3; if(flag, f, i); if(flag, day, 'x')
     ifnull(i, 0.5); ifnull(s, 0); coalesce(d, p, 0) + 0.00000; coalesce(d, 0) / 7; coalesce(e, 'none'); nullif(i, 1); d / nullif(n, 0)
@@ -41,7 +52,8 @@ const EXACT = {
     substring(s, 0); substring(s, 2); substring(s, -3, 2); substring(s, -30); substring(s, 2, -1); substr(s, i, n); left(s, i)
     right(s, 3); right(s, 0); substring_index(s, ',', 2); substring_index(s, ',', -1); substring_index('aaa', 'aa', -1)
     replace(ci, 'a', 'x'); replace(s, '', 'x'); lpad(i, 5, '0'); rpad(s, 9, 'ab'); lpad(s, -1, 'x'); lpad(s, 9, ''); reverse(s)
-    instr(s, 'a'); locate(',', s); locate('', s); md5(s); sha1(i); upper(ci) = 'ab'; concat(ci, 'x') = 'ABX'`,
+    instr(s, 'a'); locate(',', s); locate('', s); md5(s); sha1(i); upper(ci) = 'ab'; concat(ci, 'x') = 'ABX'
+    lpad('a', 2, ci) = 'AA'; rpad('a', 2, ci) = 'AA'; trim(ci FROM 'x') = 'X'`,
   dates: String.raw`
     year(day); month(at); day(ts); quarter(day); dayofweek(day); weekday(at); dayofyear(day); weekofyear(day); hour(at); second(at)
     hour(day); date(at); last_day(day); datediff(day, at); to_days(day); extract(YEAR_MONTH FROM at); extract(DAY FROM day)
@@ -80,7 +92,11 @@ test.each([
   ["e + 0", "ENUM as a number"],
   ["span + 1", "TIME as a number"],
   ["day + 1", "DATE as a number"],
-  ["day > num", "STRING as a date"],
+  ["if(flag, e, 'x') + 0", "ENUM or a SET as a number"],
+  ["nullif(e, 'small') = 2", "ENUM or a SET as a number"],
+  ["day > num", "as a date"],
+  ["day > '2020-02-30'", "'2020-02-30' as a date"],
+  ["s = _latin1'é'", "character set LATIN1"],
   ["y = 20", "Comparing values of type YEAR"],
   ["j->'$.a' = 2.5", "Comparing values of type JSON"],
   ["j->'$.b.*'", "JSON path '$.b.*'"],
@@ -88,7 +104,8 @@ test.each([
   ["i / 3 * 2 + f", "as a DOUBLE"],
   ["concat(f)", "DOUBLE as text"],
   ["coalesce(i, d) / 3", "scale differs"],
-  ["x'41' + 0", "HEXADECIMAL LITERAL"],
+  ["x'41' = s", "HEXADECIMAL LITERAL"],
+  ["if(flag, x'41', x'42') + 0", "HEXADECIMAL LITERAL"],
   ["s REGEXP 'a'", "REGEXP"],
   ["week(day)", "WEEK"],
   ["date_format(day, '%v')", "with a week"],

@@ -45,6 +45,11 @@ const QUERIES = listed(`
   SELECT i AS x FROM t UNION SELECT total FROM orders UNION ALL SELECT 1
   SELECT id AS x, i > 0 AS y FROM t UNION ALL SELECT code, total / 3 FROM orders
   SELECT id FROM orders EXCEPT SELECT id FROM t INTERSECT SELECT owner FROM orders
+  SELECT code FROM orders INTERSECT SELECT id FROM t
+  SELECT id, id AS again FROM t EXCEPT SELECT code, owner FROM orders EXCEPT SELECT 3.0, '3x'
+  SELECT day FROM t INTERSECT SELECT TIMESTAMP '2020-01-31 00:00:00' UNION SELECT NULL
+  SELECT count(*) AS n FROM (SELECT 'a' AS x UNION SELECT 'a ' UNION SELECT 'A') q
+  SELECT ALL STRAIGHT_JOIN id FROM orders ORDER BY id LIMIT 2, 18446744073709551615
   (SELECT id FROM t ORDER BY id LIMIT 1) UNION (SELECT id FROM orders ORDER BY id DESC LIMIT 2) ORDER BY 1 DESC LIMIT 2
   WITH big (who, spent) AS (SELECT owner, sum(total) FROM orders GROUP BY 1), t AS (SELECT * FROM big WHERE spent > 5) SELECT t.*, b.who AS other FROM t JOIN big b ON b.spent < t.spent
   SELECT 1 AS \`select\`, 'x' AS \`a\`\`b\` FROM DUAL WHERE 1
@@ -124,6 +129,7 @@ test.each([
 
 test.each([
   ["SELECT id FROM t ORDER BY e LIMIT 2", "Sorting by ENUM"],
+  ["SELECT table_name FROM information_schema.tables", "information_schema"],
   ["SELECT DISTINCT j FROM t", "Grouping JSON"],
   ["SELECT i / 3 AS x FROM t GROUP BY x", "Grouping by a quotient"],
   ["SELECT span FROM t UNION ALL SELECT id FROM t", "Mixing values of type TIME"],

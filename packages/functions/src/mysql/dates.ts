@@ -1,6 +1,7 @@
 /** All take a date and time on the wall clock. */
 import { addMonths, civilFromDays, daysFromCivil, MICROS_PER_DAY, MICROS_PER_SECOND, splitDay } from "@tindra/core";
 import type { Operation } from "../definition.ts";
+import { TEXT_TO_TIME } from "./time-text.ts";
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 const DAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
@@ -92,6 +93,7 @@ const ROUND_TIME: Operation = {
 };
 
 export const DATES: readonly Operation[] = [
+  TEXT_TO_TIME,
   { name: "date_format", evaluate: ([time, pattern]) => format(partsOf(time as bigint), pattern as string) },
   {
     name: "add_micros",

@@ -21,7 +21,7 @@ import { type Syntax, tooComplex } from "@tindra/sql";
 import { expressionHeight, expressionSize, MAX_EXPRESSION_HEIGHT } from "../logical/extent.ts";
 import { type Clause, enclosingClauses } from "./environment.ts";
 import { resolveCall } from "./function-call.ts";
-import { resolveMysqlCall } from "./mysql/call.ts";
+import { mysqlConstant, resolveMysqlCall } from "./mysql/call.ts";
 import { folded, quoted } from "./names.ts";
 import { bareFunctionName } from "./session-functions.ts";
 import { resolveSubquery } from "./subquery.ts";
@@ -34,6 +34,7 @@ export function resolve(node: Syntax.Expression, clause: Clause): Expression {
   const { span } = node;
   switch (node.kind) {
     case "constant":
+      return clause.environment.mysql ? mysqlConstant(node.literal, clause.environment.mysql) : node.literal;
     case "parameter":
       return node.literal;
     case "datetime":

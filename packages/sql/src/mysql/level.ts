@@ -57,7 +57,7 @@ const KEYWORDS =
   CROSS LEFT RIGHT OUTER STRAIGHT_JOIN AND OR XOR NOT IS IN BETWEEN LIKE REGEXP RLIKE DIV MOD NULL TRUE FALSE UNKNOWN`);
 const SYMBOLS = words(", + - * / % & | ^ ~ ! << >> = < > <= >= <> != <=> && ||");
 const IGNORED = words(
-  "SQL_NO_CACHE SQL_CACHE SQL_CALC_FOUND_ROWS SQL_BUFFER_RESULT SQL_BIG_RESULT SQL_SMALL_RESULT HIGH_PRIORITY",
+  "ALL SQL_NO_CACHE SQL_CACHE SQL_CALC_FOUND_ROWS SQL_BUFFER_RESULT SQL_BIG_RESULT SQL_SMALL_RESULT HIGH_PRIORITY",
 );
 const BARE_CALLS = words("CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER LOCALTIME LOCALTIMESTAMP");
 
@@ -129,6 +129,7 @@ export class Level {
     if (kind === "symbol") return SYMBOLS.has(text) ? this.#write(text) : this.fail();
     const mayCall = !KEYWORDS.has(text) || (is(piece, "LEFT", "RIGHT", "MOD") && !this.#followsOperand);
     if (this.#followsOperand && this.#qualifyOperand(text, next)) return;
+    if (text === "STRAIGHT_JOIN" && !this.#followsOperand) return;
     if (text === "NATURAL") this.#isNatural = true;
     else if (next?.kind === "group" && mayCall) this.#holdCall(text, next.pieces);
     else if (next?.kind === "literal" && is(piece, "DATE", "TIMESTAMP", "TIME"))

@@ -75,7 +75,9 @@ function tokenOf({
   word,
   symbol,
 }: Readonly<Record<string, string | undefined>>): Piece | undefined {
-  if (charset && !/^(utf8(mb[34])?|ascii|binary)$/i.test(charset))
+  // A client that was left at latin1 marks every literal so.
+  const isAscii = charset?.toLowerCase() === "latin1" && /^\p{ASCII}+$/u.test(quoted ?? "");
+  if (charset && !isAscii && !/^(utf8(mb[34])?|ascii|binary)$/i.test(charset))
     throw unsupported(`A literal in the character set ${charset}`);
   const isBinary = charset?.toLowerCase() === "binary";
   if (name !== undefined) return { kind: "name", text: name.replaceAll("``", "`") };

@@ -1,4 +1,4 @@
-import { INT, literal, unsupported } from "@tindra/core";
+import { BIGINT, INT, literal, unsupported } from "@tindra/core";
 import type { CommonTable, Expression, Identifier, Query, Relation, Select, SetOperation } from "../tree/index.ts";
 import { constant, expressionIn } from "./expression.ts";
 import { type Grammar, Level, type ParsedExpression, type ParsedTable } from "./level.ts";
@@ -55,9 +55,15 @@ function ordered(input: Query, level: Level, grammar: Grammar): Query {
   });
   const sorted: Query = items ? { kind: "order-by", input, items, span } : input;
   if (!limit) return sorted;
-  const counts = limit.value.map((count) => expressionIn(level, count, grammar));
+  const counts = limit.value.map((count) => withinBigint(expressionIn(level, count, grammar)));
   const [take, skip] = limit.seperator === "," ? counts.reverse() : counts;
   return { kind: "limit", input: sorted, limit: take, offset: skip, span };
+}
+
+/** MySQL's way to have an offset without a limit is LIMIT 18446744073709551615. */
+function withinBigint(count: Expression): Expression {
+  const isHuge = count.kind === "constant" && count.literal.type.kind === "decimal";
+  return isHuge ? constant(literal(2n ** 63n - 1n, BIGINT)) : count;
 }
 
 function selectOf(level: Level, grammar: Grammar): Select {

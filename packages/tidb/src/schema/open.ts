@@ -7,6 +7,8 @@ import { withReadOptions } from "../types/read-options.ts";
 import { defaultCollation } from "./fields.ts";
 import { SHOW_ROW_ID } from "./settings.ts";
 
+const IN_MEMORY = /^(information|performance|metrics)_schema$/i;
+
 /** `qualifier` is the catalog and the database, under the names that the user knows them by. */
 export function openTable(
   qualifier: readonly string[],
@@ -39,6 +41,7 @@ function storedView(qualifier: readonly string[], target: Target): View {
     columns: info.columns.map(({ name }) => name),
     defaultCollation: defaultCollation(target.newCollations),
     open: async (database = home.info.name, name, partitions) => {
+      if (IN_MEMORY.test(database)) throw unsupported(`Reading \`${database}\`, which TiDB does not store,`);
       const stored = await target.statement.schema.table(database, name);
       return stored && open([stored.database.info.name], { ...target, stored }, partitions, false);
     },

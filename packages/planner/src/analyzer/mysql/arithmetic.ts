@@ -4,7 +4,7 @@ import { coerce } from "@tindra/functions";
 import { asDecimal, asDouble, asInteger, asNumber, cannotUse, constantOf, decimalOf, integer } from "./convert.ts";
 import { type MysqlFunction, type MysqlFunctions, operation, roundedTo, spark, wholeDigitsOf } from "./convert.ts";
 import { reused } from "./logic.ts";
-import { kindOf, raggednessOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
+import { isWhole, kindOf, raggednessOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
 
 export const UNSIGNED = decimalType(20, 0);
 
@@ -35,7 +35,9 @@ function binary(operator: "+" | "-" | "*" | "%"): MysqlFunction {
       combine(wholeDigitsOf(a), wholeDigitsOf(b)) + 1,
       checkedScale(combine(scaleOf(a), scaleOf(b))),
     );
+    const signGivers = operator === "%" ? [a] : [a, b];
     const traits = {
+      isUnsigned: isWhole(a) && isWhole(b) && signGivers.some((each) => traitsOf(each).isUnsigned),
       shownScale: combine(shownScaleOf(a), shownScaleOf(b)),
       ragged: raggednessOf([a, b]) && ("any" as const),
     };
@@ -65,8 +67,7 @@ function asExact(value: Expression, role: string): Expression {
 const integerDivide: MysqlFunction = ([left, right]) => {
   const [a, b] = [asExact(left, "a side of DIV"), asExact(right, "a side of DIV")];
   if (kindOf(a) === "integer" && kindOf(b) === "integer") return spark("div", a, nonZero(b));
-  if (traitsOf(a).isUnsigned && scaleOf(b) === 0)
-    return withTraits(operation("divide", [a, nonZero(asDecimal(b))], UNSIGNED), traitsOf(a));
+  if (traitsOf(a).isUnsigned) return withTraits(operation("divide", [a, nonZero(asDecimal(b))], UNSIGNED), traitsOf(a));
   return call("div", [asDecimal(a), nonZero(asDecimal(b))], BIGINT);
 };
 
@@ -76,7 +77,7 @@ function keepingType(name: "negative" | "abs"): MysqlFunction {
     const traits = { ...traitsOf(number), isUnsigned: name === "abs" && traitsOf(number).isUnsigned };
     // Places, and the sizes of constants, are read from literals.
     if (name === "negative" && number.kind === "literal" && number.value !== null)
-      return literal(-(number.value as bigint), number.type);
+      return withTraits(literal(-(number.value as bigint), number.type));
     return withTraits(spark(name, number), traits);
   };
 }
@@ -91,23 +92,23 @@ const round: MysqlFunction = ([value, given]) => {
   const [number, places] = [asNumber(value), placesOf(given)];
   if (kindOf(number) === "real") return operation("round", [number, integer(places)], DOUBLE);
   if (places < 0) throw unsupported("Rounding an exact number to tens or more");
-  return kindOf(number) === "integer" || traitsOf(number).isUnsigned ? number : roundedTo(number, places);
+  return isWhole(number) ? number : roundedTo(number, places);
 };
 
 const truncate: MysqlFunction = ([value, given]) => {
   const [number, places] = [asExact(value, "the argument of TRUNCATE"), placesOf(given)];
-  const isWhole = kindOf(number) === "integer" || traitsOf(number).isUnsigned;
-  if (places >= scaleOf(number)) return isWhole ? number : roundedTo(number, places);
+  if (places >= scaleOf(number)) return isWhole(number) ? number : roundedTo(number, places);
   return operation(
     "truncate",
     [number, integer(places)],
-    isWhole ? number.type : decimalOf(wholeDigitsOf(number), Math.max(places, 0)),
+    isWhole(number) ? number.type : decimalOf(wholeDigitsOf(number), Math.max(places, 0)),
   );
 };
 
 function toWhole(name: "floor" | "ceil"): MysqlFunction {
   return ([value]) => {
     const number = asNumber(value);
+    if (isWhole(number)) return number;
     return kindOf(number) === "real" ? operation(name, [number], DOUBLE) : withTraits(spark(name, number));
   };
 }

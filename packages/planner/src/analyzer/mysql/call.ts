@@ -1,8 +1,9 @@
 /** Gives an operator or a function of stored text MySQL's meaning, in terms of Spark's functions and a few of its own. */
-import { DATE, type Expression, literal, MICROS_PER_SECOND, TIMESTAMP, TIMESTAMP_NTZ, unsupported } from "@tindra/core";
+import { DATE, type Expression, type Literal, literal, MICROS_PER_SECOND, TIMESTAMP } from "@tindra/core";
+import { TIMESTAMP_NTZ, unsupported } from "@tindra/core";
 import { coerce } from "@tindra/functions";
 import type { Syntax } from "@tindra/sql";
-import type { Clause } from "../environment.ts";
+import type { Clause, Environment } from "../environment.ts";
 import { resolve } from "../expression.ts";
 import { AGGREGATE_ARGUMENTS, resolveAggregate } from "./aggregate.ts";
 import { ARITHMETIC } from "./arithmetic.ts";
@@ -11,6 +12,7 @@ import { type Arguments, type MysqlFunction, weakText } from "./convert.ts";
 import { DATES } from "./dates.ts";
 import { LOGIC } from "./logic.ts";
 import { TEXTS } from "./texts.ts";
+import { withTraits } from "./traits.ts";
 
 const CLOCKS = { now: TIMESTAMP_NTZ, current_timestamp: TIMESTAMP_NTZ, curdate: DATE, current_date: DATE };
 
@@ -32,10 +34,14 @@ export function resolveMysqlCall(node: Syntax.MysqlCall, clause: Clause): Expres
   );
   const type = functions.get(name);
   if (!type) throw unsupported(`MySQL's ${name.toUpperCase()}`);
-  const { defaultCollation } = mysql!;
-  const args = node.args.map((argument) => {
-    const isText = argument.kind === "constant" && argument.literal.type.kind === "string";
-    return isText ? literal(argument.literal.value, weakText(defaultCollation)) : resolve(argument, clause);
-  });
-  return type(args as unknown as Arguments, defaultCollation);
+  const args = node.args.map((argument) => resolve(argument, clause));
+  return type(args as unknown as Arguments, mysql!.defaultCollation);
+}
+
+/** Text has the default collation, and an integer just past BIGINT is unsigned. */
+export function mysqlConstant(written: Literal, { defaultCollation }: NonNullable<Environment["mysql"]>): Literal {
+  const { value, type } = written;
+  if (type.kind === "string") return literal(value, weakText(defaultCollation));
+  const isUnsigned = type.kind === "decimal" && type.scale === 0 && (value as bigint) < 2n ** 64n;
+  return isUnsigned ? withTraits(written, { isUnsigned }) : written;
 }

@@ -9,10 +9,11 @@ import {
   type Expression,
   type Field,
 } from "@tindra/core";
-import { literal, MAX_DECIMAL_PRECISION, pow10, STRING, unsupported } from "@tindra/core";
+import { DOUBLE, literal, MAX_DECIMAL_PRECISION, pow10, type Present, STRING, unsupported } from "@tindra/core";
 import { coerce } from "@tindra/functions";
 import { UNSIGNED } from "./arithmetic.ts";
-import { asDate, asDecimal, asDouble, asNumber, asText, asWallClock, constantOf, integer, settled } from "./convert.ts";
+import { asDate, asDecimal, asDouble, asNumber, asText, asTime, asWallClock, constantOf } from "./convert.ts";
+import { integer, settled } from "./convert.ts";
 import { type MysqlFunctions, nameOfType, operation, roundedTime, roundedTo, spark, wholeDigitsOf } from "./convert.ts";
 import { reused } from "./logic.ts";
 import { kindOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
@@ -25,10 +26,12 @@ const INTEGER_BITS: Readonly<Record<string, bigint>> = {
   bigint: 64n,
 };
 
+const MAX_FLOAT = (2 - 2 ** -23) * 2 ** 127;
+
 /** Wider than any integer. */
 const WHOLE = decimalType(21, 0);
 
-function clamped(number: Expression, least: bigint, greatest: bigint, type: DataType): Expression {
+function clamped(number: Expression, least: Present, greatest: Present, type: DataType): Expression {
   const [value, low, high] = [reused(number), literal(least, type), literal(greatest, type)];
   return spark("case", spark("<", value, low), low, spark(">", value, high), high, coerce(value, type));
 }
@@ -76,7 +79,19 @@ function sizeOf(size: Expression | undefined, otherwise: number): number {
   return size ? Number(constantOf(size, "A size")) : otherwise;
 }
 
+/** TiDB reads text to the nearest second first, which may be on the next day. */
+function toDate(value: Expression): Expression {
+  const time = asTime(value);
+  return asDate(kindOf(value) === "text" ? roundedTime(time, 0) : time);
+}
+
+function toReal(value: Expression, type: DataType): Expression {
+  const number = asDouble(settled(value));
+  return coerce(type.kind === "float" ? clamped(number, -MAX_FLOAT, MAX_FLOAT, DOUBLE) : number, type);
+}
+
 export const CASTS: MysqlFunctions = {
+  "hexadecimal literal": ([bytes]) => withTraits(bytes, { standsFor: "hexadecimal literal" }),
   "cast as signed": ([value]) => toInteger(value, true),
   "cast as unsigned": ([value]) => toInteger(value, false),
   "cast as decimal"([value, precision, scale]) {
@@ -91,17 +106,17 @@ export const CASTS: MysqlFunctions = {
     const strength = type.kind === "string" ? type.strength : undefined;
     return toText(value, sizeOf(length, -1), { kind: "string", collation, strength }, collation);
   },
-  "cast as date": ([value]) => asDate(value),
+  "cast as date": ([value]) => toDate(value),
   "cast as datetime": ([value, digits]) => roundedTime(asWallClock(value), sizeOf(digits, 0)),
 };
 
-/** What a generated column reads as. Where one that is NOT NULL would be NULL, TiDB reads zero or empty text. */
+/** What a generated column reads as. Where one that is NOT NULL would be NULL, TiDB reads the type's zero. */
 export function asColumnValue(value: Expression, field: Field): Expression {
   const converted = convertedFor(value, field);
-  const isNumberOrText =
-    ["integer", "decimal", "real", "text"].includes(kindOf(field)) && field.mysqlType!.name !== "json";
-  if (!field.mysqlType!.notNull || !isNumberOrText) return converted;
-  return spark("coalesce", converted, coerce(kindOf(field) === "text" ? literal("", STRING) : integer(0), field.type));
+  const { name, notNull } = field.mysqlType!;
+  if (!notNull || kindOf(field) === "time") return converted;
+  const zero = kindOf(field) === "text" ? literal(name === "json" ? "null" : "", STRING) : integer(0);
+  return spark("coalesce", converted, coerce(zero, field.type));
 }
 
 function convertedFor(value: Expression, { name: column, type, mysqlType }: Field): Expression {
@@ -117,8 +132,8 @@ function convertedFor(value: Expression, { name: column, type, mysqlType }: Fiel
     return clamped(asWhole(value, "text_to_decimal"), least, end - 1n, type);
   }
   if (type.kind === "decimal" && name === "decimal" && !unsigned) return toDecimal(value, type);
-  if ((name === "double" || name === "float") && scale < 0 && !unsigned) return coerce(asDouble(settled(value)), type);
-  if (name === "date") return asDate(value);
+  if ((name === "double" || name === "float") && scale < 0 && !unsigned) return toReal(value, type);
+  if (name === "date") return toDate(value);
   if (name === "datetime") return roundedTime(asWallClock(value), scale);
   if (name === "timestamp" && value.type.kind === "timestamp" && shownScaleOf(value) <= scale) return value;
   if (name === "json" && traitsOf(value).standsFor === "json") return value;

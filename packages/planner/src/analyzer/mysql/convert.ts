@@ -2,6 +2,7 @@
 import {
   BIGINT,
   BOOLEAN,
+  bytesOf,
   call,
   type Collation,
   type DataType,
@@ -9,18 +10,10 @@ import {
   type DecimalType,
   decimalType,
 } from "@tindra/core";
-import {
-  digitCount,
-  DOUBLE,
-  type Expression,
-  literal,
-  MAX_DECIMAL_PRECISION,
-  parseTimestamp,
-  pow10,
-} from "@tindra/core";
+import { digitCount, DOUBLE, type Expression, literal, MAX_DECIMAL_PRECISION, pow10 } from "@tindra/core";
 import { isCall, STRING, TIMESTAMP_NTZ, type TindraError, typeName, unsupported } from "@tindra/core";
-import { coerce, resolveFunction } from "@tindra/functions";
-import { hasHiddenDigits, kindOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
+import { coerce, parseMysqlTime, resolveFunction } from "@tindra/functions";
+import { hasHiddenDigits, isHexadecimal, kindOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
 
 /** Types the call of one function, given its arguments and the collation of text that has none of its own. */
 export type MysqlFunction = (args: Arguments, collation: Collation) => Expression;
@@ -30,7 +23,8 @@ export type Arguments = readonly [Expression, Expression, Expression, ...Express
 
 export type MysqlFunctions = Readonly<Record<string, MysqlFunction>>;
 
-const PLAIN_TIME = /^\d{4}-\d\d?-\d\d?( \d\d?:\d\d:\d\d(?:\.(\d{1,6}))?)?$/;
+/** TiDB takes a hexadecimal literal for an integer or for a DOUBLE, by its place. Up to here, the two agree. */
+const BYTES_IN_A_DOUBLE = 6;
 
 /** One of `functions/src/mysql`. */
 export function operation(name: string, args: readonly Expression[], type: DataType): Expression {
@@ -67,6 +61,10 @@ export function wholeDigitsOf(value: Expression): number {
 export function asNumber(value: Expression): Expression {
   const [{ standsFor }, kind] = [traitsOf(value), kindOf(value)];
   if (standsFor === "json") return operation("text_to_double", [operation("json_number", [value], STRING)], DOUBLE);
+  if (isHexadecimal(value) && bytesOf(value.value!).length <= BYTES_IN_A_DOUBLE) {
+    return integer(BigInt(`0x0${Buffer.from(bytesOf(value.value!)).toString("hex")}`));
+  }
+  if (traitsOf(value).mayBeMember) throw unsupported("Using an ENUM or a SET as a number");
   if ((standsFor && !["tinyint", "year", "bit"].includes(standsFor)) || kind === "binary" || kind === "time") {
     throw cannotUse(value, "a number");
   }
@@ -133,16 +131,17 @@ export function asText(value: Expression, collation: Collation): Expression {
   return operation("left", [full, integer(width)], weakText(collation));
 }
 
-/** A DATE, a DATETIME or a TIMESTAMP. Of MySQL's many ways to write one as text, we read the usual one, in a literal. */
+/** A DATE, a DATETIME or a TIMESTAMP. */
 export function asTime(value: Expression): Expression {
   if (kindOf(value) === "time") return value;
   if (kindOf(value) === "null") return coerce(value, DATE);
-  if (value.kind !== "literal" || typeof value.value !== "string") throw cannotUse(value, "a date");
-  const [text, clock, fraction = ""] = PLAIN_TIME.exec(value.value) ?? [];
-  const time = text && parseTimestamp(text);
-  if (!time) throw unsupported(`Reading '${value.value}' as a date`);
+  if (kindOf(value) !== "text" || traitsOf(value).standsFor) throw cannotUse(value, "a date");
+  if (value.kind !== "literal" || value.value === null)
+    return withTraits(operation("text_to_time", [value], TIMESTAMP_NTZ), { shownScale: 6 });
+  const time = parseMysqlTime(String(value.value));
+  if (!time || time.isUtc) throw unsupported(`Reading '${String(value.value)}' as a date`);
   const wallClock = literal(time.wallClock, TIMESTAMP_NTZ);
-  return clock ? withTraits(wallClock, { shownScale: fraction.length }) : coerce(wallClock, DATE);
+  return time.hasClock ? withTraits(wallClock, { shownScale: time.scale }) : coerce(wallClock, DATE);
 }
 
 /** MySQL computes with a TIMESTAMP as the session's clocks show it. */

@@ -10,7 +10,7 @@ import {
   operation,
   spark,
 } from "./convert.ts";
-import { kindOf, traitsOf, withTraits } from "./traits.ts";
+import { kindOf, mayBeMember, traitsOf, withTraits } from "./traits.ts";
 import { alternatives, comparable } from "./unify.ts";
 
 /** Checks a value that will be computed in several places. */
@@ -30,7 +30,8 @@ export function choose(
 ): Expression {
   const values = alternatives(results, collation, true);
   const arms = conditions.flatMap((condition, index) => [asCondition(condition), values[index]!]);
-  return withTraits(spark("case", ...arms, values.at(-1)!), traitsOf(values[0]!));
+  const traits = { ...traitsOf(values[0]!), mayBeMember: results.some(mayBeMember) };
+  return withTraits(spark("case", ...arms, values.at(-1)!), traits);
 }
 
 function caseOf(args: readonly Expression[], test: (when: Expression) => Expression, collation: Collation): Expression {
@@ -90,7 +91,7 @@ export const LOGIC: MysqlFunctions = {
   "is true": ([value]) => spark("<=>", asCondition(value), TRUE),
   "is false": ([value]) => spark("<=>", asCondition(value), FALSE),
   between(args) {
-    const [value, low, high] = comparable(args);
+    const [value, low, high] = comparable(args, "double");
     return spark("and", spark(">=", reused(value!), low!), spark("<=", value!, high!));
   },
   in: isIn,
@@ -100,7 +101,7 @@ export const LOGIC: MysqlFunctions = {
   if: ([condition, ...results], collation) => choose([condition], results, collation),
   nullif([a, b]) {
     const result = spark("case", compare("=", reused(a), b), literal(null, a.type), a);
-    return withTraits(result, ["enum", "set"].includes(traitsOf(a).standsFor ?? "") ? {} : traitsOf(a));
+    return withTraits(result, mayBeMember(a) ? { mayBeMember: true } : traitsOf(a));
   },
   ifnull: firstPresent(true),
   coalesce: firstPresent(false),

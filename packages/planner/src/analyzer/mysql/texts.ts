@@ -37,6 +37,14 @@ function ofText(name: string, ...rest: readonly ("text" | "integer")[]): MysqlFu
   };
 }
 
+/** The padding has a say in the collation. */
+function padded(name: string): MysqlFunction {
+  return ([text, length, padding], collation) => {
+    const [body, filler] = [asText(text, collation), asText(padding, collation)];
+    return operation(name, [body, asInteger(length), filler], spark("concat", body, filler).type);
+  };
+}
+
 function sameAsSparks(name: string): MysqlFunction {
   return (args, collation) => spark(name, ...texts(args, collation));
 }
@@ -99,8 +107,8 @@ export const TEXTS: MysqlFunctions = {
   left: ofText("left"),
   right: ofText("right"),
   substring_index: ofText("substring_index", "text"),
-  lpad: ofText("lpad", "integer", "text"),
-  rpad: ofText("rpad", "integer", "text"),
+  lpad: padded("lpad"),
+  rpad: padded("rpad"),
   instr: ([text, part], collation) => position(text, part, collation),
   locate([part, text, ...start], collation) {
     if (start.length > 0) throw unsupported("LOCATE with a start");

@@ -2,13 +2,15 @@
  * What MySQL knows of a value and our types do not say. It is attached to the type object, so it follows a column
  * through subqueries, joins and views, and no later step sees it.
  */
-import { type DataType, type Expression, type Field, isFloating, isInteger } from "@tindra/core";
+import { type DataType, type Expression, type Field, isFloating, isInteger, type Literal } from "@tindra/core";
 
 export type Traits = Readonly<{
   /** A type that we read as another, such as "enum", "json" or "time". "tinyint" marks a column read as BOOLEAN. */
   standsFor?: string;
   /** Set on BIGINT UNSIGNED, which is a decimal to us. */
   isUnsigned?: boolean;
+  /** Text that IF or CASE may have taken from an ENUM or a SET. As a number, it is still the member's position. */
+  mayBeMember?: boolean;
   /** A quotient carries more digits than TiDB shows, and arithmetic uses them. For a time, its digits of a second. */
   shownScale?: number;
   /** Its scale in TiDB differs from row to row: only where it is zero, or anywhere. */
@@ -58,6 +60,20 @@ export function shownScaleOf(expression: Pick<Expression, "type">): number {
 
 export function hasHiddenDigits(expression: Expression): boolean {
   return shownScaleOf(expression) < scaleOf(expression);
+}
+
+export function isWhole(number: Expression): boolean {
+  return kindOf(number) === "integer" || traitsOf(number).isUnsigned === true;
+}
+
+/** Such a literal is bytes, until something uses it as a number. */
+export function isHexadecimal(value: Expression): value is Literal {
+  return value.kind === "literal" && traitsOf(value).standsFor === "hexadecimal literal";
+}
+
+export function mayBeMember(value: Expression): boolean {
+  const traits = traitsOf(value);
+  return traits.mayBeMember === true || traits.standsFor === "enum" || traits.standsFor === "set";
 }
 
 export function raggednessOf(expressions: readonly Expression[]): Traits["ragged"] {

@@ -12,6 +12,7 @@ import { coerce, commonType } from "@tindra/functions";
 import { asDouble, asNumber, asText, asTime, asWallClock, decimalOf, nameOfType, wholeDigitsOf } from "./convert.ts";
 import {
   hasHiddenDigits,
+  isHexadecimal,
   type Kind,
   kindOf,
   raggednessOf,
@@ -44,8 +45,17 @@ function commonDecimal(numbers: readonly Expression[]): DecimalType {
   return decimalOf(Math.max(...numbers.map(wholeDigitsOf)), Math.max(...numbers.map(scaleOf)));
 }
 
-/** Readies them for Spark's comparison, which then neither rounds nor reads text. */
-export function comparable(values: readonly Expression[]): readonly Expression[] {
+/**
+ * Readies them for Spark's comparison, which then neither rounds nor reads text. `quotedNumbers` says how TiDB reads
+ * one beside an exact column: only BETWEEN makes a DOUBLE of it.
+ */
+export function comparable(
+  given: readonly Expression[],
+  quotedNumbers: "exact" | "double" = "exact",
+): readonly Expression[] {
+  const others = given.filter((value) => !isHexadecimal(value));
+  const areNumbers = others.length > 0 && areAll(others, "integer", "decimal", "real");
+  const values = given.map((value) => (areNumbers && isHexadecimal(value) ? asNumber(value) : value));
   const named = standIns(values);
   if (named.length === 1 && named[0] === "time") return values;
   // TiDB reads 69 beside a YEAR as 2069.
@@ -61,14 +71,14 @@ export function comparable(values: readonly Expression[]): readonly Expression[]
     return times.every(({ type }) => type.kind === times[0]!.type.kind) ? times : times.map(asWallClock);
   }
   const hasExactColumn = values.some((value) => value.kind !== "literal" && areAll([value], "integer", "decimal"));
-  const numbers = values.map((value) => (hasExactColumn && exactLiteral(value)) || asNumber(value));
+  const readsExactly = hasExactColumn && quotedNumbers === "exact";
+  const numbers = values.map((value) => (readsExactly && exactLiteral(value)) || asNumber(value));
   if (!areAll(numbers, "integer", "decimal")) return numbers.map(asDouble);
   if (areAll(numbers, "integer")) return numbers;
   const type = commonDecimal(numbers);
   return type.precision < MAX_DECIMAL_PRECISION - 1 ? numbers : numbers.map((number) => coerce(number, type));
 }
 
-/** Beside an exact column, TiDB reads a quoted number exactly, and not as a DOUBLE. */
 function exactLiteral(value: Expression): Expression | undefined {
   if (value.kind !== "literal" || typeof value.value !== "string" || !PLAIN_NUMBER.test(value.value)) return undefined;
   const { digits, scale } = parseExact(value.value)!;
@@ -84,7 +94,7 @@ export function alternatives(values: readonly Expression[], collation: Collation
   }
   if ([standsFor, ...others].some((name) => name && !["enum", "set", "tinyint"].includes(name)))
     throw refusal("Mixing", values);
-  if (areAll(values, "integer", "decimal")) return exactAlternatives(values.map(asNumber), rescales);
+  if (areAll(values, "integer", "decimal")) return exactAlternatives(values, rescales);
   if (areAll(values, "integer", "decimal", "real")) {
     const isFloat = values.some(({ type }) => type.kind === "float");
     if (isFloat && !areAll(values, "real")) throw refusal("Mixing", values);
@@ -103,12 +113,14 @@ export function alternatives(values: readonly Expression[], collation: Collation
   return inCommonType(values.map((value) => asText(value, collation)));
 }
 
-function exactAlternatives(numbers: readonly Expression[], rescales: boolean): Expression[] {
-  if (areAll(numbers, "integer")) return [...numbers];
+function exactAlternatives(values: readonly Expression[], rescales: boolean): Expression[] {
+  const numbers = values.map(asNumber);
+  if (areAll(numbers, "integer")) return numbers;
   const [type, shownScale] = [commonDecimal(numbers), Math.max(...numbers.map(shownScaleOf))];
   const keepScales = !rescales || numbers.some(hasHiddenDigits);
   const shorter = numbers.filter((number) => keepScales && scaleOf(number) < type.scale);
   const areZeros = shorter.every((number) => number.kind === "literal" && !number.value);
   const ragged = areZeros ? (raggednessOf(numbers) ?? (shorter.length > 0 ? "zero" : undefined)) : "any";
-  return numbers.map((number) => withTraits(coerce(number, type), { shownScale, ragged }));
+  const isUnsigned = values.every((value) => kindOf(value) === "null" || traitsOf(value).isUnsigned);
+  return numbers.map((number) => withTraits(coerce(number, type), { shownScale, ragged, isUnsigned }));
 }

@@ -33,7 +33,11 @@ export default {
       dependencyTypesNot: ["aliased-workspace"],
     }),
     rule("no-tests-in-source", SOURCE, { path: ["^(test|benchmarks|scripts)/", "^packages/[^/]+/test/"] }),
-    rule("no-development-tools-in-source", SOURCE, { dependencyTypes: ["npm-dev", "npm-no-pkg", "npm-unknown"] }),
+    rule("no-development-tools-in-source", SOURCE, {
+      dependencyTypes: ["npm-dev", "npm-no-pkg", "npm-unknown"],
+      // Its one grammar is bundled, which spares users the 89 MB of the whole package.
+      pathNot: "^node_modules/node-sql-parser/",
+    }),
     rule("no-unresolved-imports", SOURCE, { couldNotResolve: true }),
   ],
   options: {

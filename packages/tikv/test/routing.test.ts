@@ -19,6 +19,21 @@ async function silentPort() {
   return { address: `127.0.0.1:${server.address().port}`, close, sockets };
 }
 
+test("a PD that has answered before is waited for while it restarts", async () => {
+  const node = await mockNode();
+  const cluster = clusterAt(node.address);
+  const before = await cluster.timestamps.next();
+  const { GetMembers, Tso } = node.handlers;
+  node.handlers.Tso = inTurn(UNAVAILABLE);
+  node.handlers.GetMembers = () => {
+    if (node.requests("GetMembers").length === 4) Object.assign(node.handlers, { GetMembers, Tso });
+    throw UNAVAILABLE;
+  };
+  expect(await cluster.timestamps.next()).toBeGreaterThan(before);
+  node.stop();
+  await expect(cluster.timestamps.next()).rejects.toThrow("Cannot reach PD");
+}, 20_000);
+
 test("a PD that refuses connections, or never answers, is named", async () => {
   const [closed, silent] = [await silentPort(), await silentPort()];
   closed.close();

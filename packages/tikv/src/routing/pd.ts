@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { TindraError } from "@tindra/core";
 import { type Init, type Method, pdpb } from "../proto/index.ts";
 import { Budget } from "../retry.ts";
@@ -5,6 +6,7 @@ import { type Channels, NoReply } from "./channels.ts";
 import { type HostMapping, mapHost } from "./host-mapping.ts";
 
 const TIMEOUT_MS = 4000;
+const REDIAL_MS = 100;
 
 export type PdLeader = Readonly<{ name: string; address: string; clusterId: bigint }>;
 
@@ -69,8 +71,8 @@ export class Pd {
     }
   }
 
-  /** The first reply that names a leader, or else any reply. */
-  async #askAnyMember(): Promise<pdpb.GetMembersResponse> {
+  /** The first reply that names a leader, or else any reply. A PD that has answered before is given time to restart. */
+  async #askAnyMember(deadline = performance.now() + TIMEOUT_MS): Promise<pdpb.GetMembersResponse> {
     const addresses = [...new Set([...this.#configured, ...this.#discovered])];
     const settled = new AbortController();
     const replies = addresses.map((address) => this.#askMember(address, settled.signal));
@@ -79,6 +81,8 @@ export class Pd {
       return await Promise.any(withLeader).catch(() => Promise.any(replies));
     } catch (error) {
       const causes = (error as AggregateError).errors as Error[];
+      const mayReturn = this.#clusterId !== undefined && causes.some((cause) => cause instanceof NoReply);
+      if (mayReturn && performance.now() < deadline) return sleep(REDIAL_MS).then(() => this.#askAnyMember(deadline));
       const failures = this.#configured.map((address) => `${address} (${causes[addresses.indexOf(address)]!.message})`);
       const advice = "Check the address, and that PD is running; its usual port is 2379.";
       throw new TindraError("PD_UNREACHABLE", `Cannot reach PD at ${failures.join(", ")}. ${advice}`);

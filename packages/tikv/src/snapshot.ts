@@ -9,6 +9,7 @@ import { type Init, kvrpcpb, tikvpb } from "./proto/index.ts";
 import { type Claim, withoutClaim } from "./retention.ts";
 import { Budget } from "./retry.ts";
 import type { TikvReplicas } from "./routing/replicas.ts";
+import type { Route } from "./routing/router.ts";
 import { unlessAborted } from "./unless-aborted.ts";
 
 const PAIRS_PER_SCAN = 256;
@@ -80,6 +81,11 @@ export class Snapshot {
     return this.#policy;
   }
 
+  /** How its reads of TiKV travel. */
+  get route(): Route {
+    return { replicas: this.#policy.replicas, signal: this.signal };
+  }
+
   /** The same reads, which only this signal stops. */
   withSignal(signal: AbortSignal): Snapshot {
     return new Snapshot(this.cluster, this.#claim, signal, this.#policy);
@@ -104,7 +110,7 @@ export class Snapshot {
     await this.ready;
     for (const budget = new Budget(this.signal); ;) {
       const request = { context: this.context, key, version: this.timestamp };
-      const { error, value } = await this.cluster.sendForKey(key, tikvpb.Tikv.KvGet, request, budget, this.#policy);
+      const { error, value } = await this.cluster.sendForKey(key, tikvpb.Tikv.KvGet, request, budget, this.route);
       if (!error) return this.confirm(value.length > 0 ? value : undefined);
       await this.passLocks([lockIn(error)], budget);
     }
@@ -126,7 +132,7 @@ export class Snapshot {
         version: this.timestamp,
         keys: part,
       });
-      const replies = await this.cluster.sendForKeys(keys, tikvpb.Tikv.KvBatchGet, request, budget, this.#policy);
+      const replies = await this.cluster.sendForKeys(keys, tikvpb.Tikv.KvBatchGet, request, budget, this.route);
       const locks = replies.flatMap(locksIn);
       if (locks.length === 0) return replies.flatMap(({ pairs }) => pairs).filter(({ value }) => value.length > 0);
       await this.passLocks(locks, budget);
@@ -137,7 +143,6 @@ export class Snapshot {
   async scan({ start, end }: KeyRange, limit = Infinity): Promise<Pair[]> {
     await this.ready;
     const pairs: Pair[] = [];
-    const route = { replicas: this.#policy.replicas, signal: this.signal };
     let budget = new Budget(this.signal);
     while (pairs.length < limit && compareKeys(start, end) < 0) {
       const region = await this.cluster.regions.locate(start, budget);
@@ -149,7 +154,7 @@ export class Snapshot {
         limit: Math.min(PAIRS_PER_SCAN, limit - pairs.length),
         version: this.timestamp,
       };
-      const reply = await this.cluster.attempt(region, tikvpb.Tikv.KvScan, request, budget, route);
+      const reply = await this.cluster.attempt(region, tikvpb.Tikv.KvScan, request, budget, this.route);
       if (!reply) continue;
       const locks = locksIn(reply);
       if (locks.length > 0) {

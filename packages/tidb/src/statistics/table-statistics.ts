@@ -1,4 +1,5 @@
 import { settingValue, type TableStatistics } from "@tindra/core";
+import { unlessAborted } from "@tindra/tikv";
 import { AUTO_LOAD_STATISTICS } from "../access/settings.ts";
 import { visibleColumns } from "../schema/columns.ts";
 import type { Target } from "../statement.ts";
@@ -11,10 +12,9 @@ export function tableStatistics(target: Target): TableStatistics {
   return {
     async load(tested) {
       if (!settingValue(statement.settings, AUTO_LOAD_STATISTICS)) return;
-      await statement.statistics.of(stored.info, statement.isPast).load(
-        target,
-        tested.map((field) => columns[field]!),
-      );
+      const known = statement.statistics.of(stored.info, statement.isPast);
+      const wanted = tested.map((field) => columns[field]!);
+      await unlessAborted(known.load(target, wanted), statement.signal);
     },
     get rows() {
       const estimator = estimatorOf(target);

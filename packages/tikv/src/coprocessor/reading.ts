@@ -61,14 +61,11 @@ export class Reading {
   #heldBytes = 0;
 
   constructor(snapshot: Snapshot, read: CoprocessorRead) {
-    const { signal, policy } = snapshot;
     this.snapshot = snapshot;
     this.read = read;
-    this.route = {
-      signal,
-      replicas: read.tiflash ? "tiflash" : policy.replicas,
-      hasFallback: read.tiflash?.hasFallback,
-    };
+    this.route = read.tiflash
+      ? { signal: snapshot.signal, replicas: "tiflash", hasFallback: read.tiflash.hasFallback }
+      : snapshot.route;
     this.left = read.ranges;
   }
 

@@ -23,6 +23,7 @@ export async function settleAsyncCommit(
     KvCheckSecondaryLocks,
     (keys) => ({ keys, startVersion }),
     budget,
+    { signal: budget.signal },
   );
   replies.forEach(throwIfRefused);
   const locks = replies.flatMap((reply) => reply.locks);
@@ -38,6 +39,7 @@ export async function settleAsyncCommit(
     KvResolveLock,
     (keys) => ({ keys, startVersion, commitVersion }),
     budget,
+    { signal: budget.signal },
   );
   resolved.forEach(throwIfRefused);
   return commitVersion;

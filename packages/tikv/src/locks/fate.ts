@@ -21,14 +21,14 @@ export async function findFate(
 ): Promise<Fate> {
   const { primaryLock: primaryKey, lockVersion: lockTs } = lock;
   const question = { primaryKey, lockTs, callerStartTs: readTs, resolvingPessimisticLock, verifyIsPrimary: true };
+  const { signal } = budget;
   let forceSyncCommit = false;
   let rollbackIfNotExist = false;
   for (;;) {
-    const currentTs =
-      lock.lockTtl === 0n ? MAX_TIMESTAMP : await unlessAborted(cluster.timestamps.next(), budget.signal);
+    const currentTs = lock.lockTtl === 0n ? MAX_TIMESTAMP : await unlessAborted(cluster.timestamps.next(), signal);
     const hasExpired = (ttl: bigint): boolean => physicalTime(lockTs) + Number(ttl) <= physicalTime(currentTs);
     const request = { ...question, currentTs, forceSyncCommit, rollbackIfNotExist };
-    const status = await cluster.sendForKey(primaryKey, tikvpb.Tikv.KvCheckTxnStatus, request, budget);
+    const status = await cluster.sendForKey(primaryKey, tikvpb.Tikv.KvCheckTxnStatus, request, budget, { signal });
     if (status.error?.txnNotFound) {
       // The primary's prewrite may still be on its way, for as long as the lock that we met lives.
       rollbackIfNotExist = hasExpired(lock.lockTtl);

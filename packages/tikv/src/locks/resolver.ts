@@ -51,11 +51,14 @@ function isPessimistic({ lockType }: kvrpcpb.LockInfo): boolean {
 
 async function clear(cluster: Cluster, lock: kvrpcpb.LockInfo, commitVersion: bigint, budget: Budget): Promise<void> {
   const { key, lockVersion: startVersion } = lock;
+  const route = { signal: budget.signal };
   if (isPessimistic(lock)) {
     const request = { startVersion, forUpdateTs: lock.lockForUpdateTs || MAX_TIMESTAMP, keys: listOf([key]) };
-    const { errors } = await cluster.sendForKey(key, tikvpb.Tikv.KVPessimisticRollback, request, budget);
+    const { errors } = await cluster.sendForKey(key, tikvpb.Tikv.KVPessimisticRollback, request, budget, route);
     return throwIfRefused({ error: errors[0] });
   }
   // Without keys, this clears the whole region. A scan meets one lock at a time, and would start again for each.
-  throwIfRefused(await cluster.sendForKey(key, tikvpb.Tikv.KvResolveLock, { startVersion, commitVersion }, budget));
+  throwIfRefused(
+    await cluster.sendForKey(key, tikvpb.Tikv.KvResolveLock, { startVersion, commitVersion }, budget, route),
+  );
 }

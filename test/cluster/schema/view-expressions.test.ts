@@ -17,7 +17,7 @@ const EXACT = {
   literals: String.raw`
     123456789012345678901234567.0123456789; 9007199254740993; 18446744073709551615; -9223372036854775808; 0.10; 1e-3; TRUE
     'a\\b''c\n\0\%"'; _utf8'é'; _binary'ab' = bytes; DATE '2020-02-29'; TIMESTAMP '2020-02-29 01:02:03.40'; 'a' = 'a '
-    _latin1'a' = 'a '; ci = _latin1'AB'; flag = b'1'; i IN (0x01, b'0'); id & 0x06; x'41' + 0; d > 0x02; cast(x'0102' AS SIGNED)`,
+    _latin1'a' = 'a '; ci = _latin1'AB'; flag = b'1'; i IN (0x01, b'0'); id & 0x06; d > 0x02; x'41'`,
   unsigned: String.raw`
     cast(u + 0 AS SIGNED); cast(1 * u AS SIGNED); cast(u % 18446744073709551615 AS SIGNED); cast(u + 0.0 AS SIGNED); (u + 0) | 1
     cast(if(flag, u, NULL) AS SIGNED); cast(if(flag, u, 0) AS SIGNED); cast(coalesce(u, u) AS SIGNED); cast(floor(u) AS SIGNED)
@@ -104,8 +104,10 @@ test.each([
   ["i / 3 * 2 + f", "as a DOUBLE"],
   ["concat(f)", "DOUBLE as text"],
   ["coalesce(i, d) / 3", "scale differs"],
+  ["x'41' + 0", "HEXADECIMAL LITERAL"],
+  ["minute('2020-01-01')", "STRING as a time of day"],
   ["x'41' = s", "HEXADECIMAL LITERAL"],
-  ["if(flag, x'41', x'42') + 0", "HEXADECIMAL LITERAL"],
+  ["if(flag, x'41', x'42') = 65", "HEXADECIMAL LITERAL"],
   ["s REGEXP 'a'", "REGEXP"],
   ["week(day)", "WEEK"],
   ["date_format(day, '%v')", "with a week"],

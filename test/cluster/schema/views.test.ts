@@ -35,6 +35,9 @@ const QUERIES = listed(`
   SELECT id, total * 2 AS twice FROM orders HAVING twice > 5
   SELECT -id AS id FROM orders ORDER BY id + 0 LIMIT 2
   SELECT -id AS id FROM orders ORDER BY id LIMIT 1, 2
+  SELECT id, e FROM t ORDER BY e, id LIMIT 1, 2
+  SELECT e AS size, count(*) AS n FROM t GROUP BY e ORDER BY size DESC LIMIT 1
+  SELECT DISTINCT e FROM (SELECT * FROM t) q ORDER BY 1 DESC LIMIT 1
   SELECT owner FROM orders ORDER BY owner, id DESC LIMIT 2
   SELECT id, (SELECT sum(total) FROM orders WHERE owner = t.id) AS spent, EXISTS (SELECT * FROM orders WHERE owner = t.id) AS buys FROM t
   SELECT id FROM t WHERE id NOT IN (SELECT code FROM orders WHERE code IS NOT NULL) AND NOT EXISTS (SELECT 1 FROM orders WHERE id = i)
@@ -105,6 +108,8 @@ test("TIMESTAMP AS OF takes a view's text and its tables from then", async () =>
   expect(await tindra(both)).toEqual([["1", "11"]]);
   await tidb("CREATE OR REPLACE VIEW total AS SELECT -sum(n) AS n FROM log");
   expect(await tindra(both)).toEqual([["1", "-11"]]);
+  await tidb("RENAME TABLE total TO renamed");
+  await expect(tindra(`SELECT * FROM renamed TIMESTAMP AS OF '${then}'`)).rejects.toThrow(/at that time\. \(line/);
 });
 
 test("a broken view says what it lacks", async () => {
@@ -128,7 +133,7 @@ test.each([
 });
 
 test.each([
-  ["SELECT id FROM t ORDER BY e LIMIT 2", "Sorting by ENUM"],
+  ["SELECT id FROM t GROUP BY id ORDER BY max(e) LIMIT 2", "Sorting by ENUM"],
   ["SELECT table_name FROM information_schema.tables", "information_schema"],
   ["SELECT DISTINCT j FROM t", "Grouping JSON"],
   ["SELECT i / 3 AS x FROM t GROUP BY x", "Grouping by a quotient"],

@@ -59,6 +59,8 @@ export type MysqlType = Readonly<{
   scale: number;
   unsigned: boolean;
   notNull: boolean;
+  /** Of an ENUM or a SET. */
+  members?: readonly string[];
   /** That of the literals in a generated column's text. */
   defaultCollation: Collation;
 }>;

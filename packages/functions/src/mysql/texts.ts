@@ -72,6 +72,7 @@ export const TEXTS: readonly Operation[] = [
     const parts = text.split(delimiter as string);
     return (Number(count) > 0 ? parts.slice(0, Number(count)) : parts.slice(Number(count))).join(delimiter as string);
   }),
+  ofText("field", (text, ...members) => BigInt(members.indexOf(text) + 1)),
   padded("lpad", (text, padding) => padding + text),
   padded("rpad", (text, padding) => text + padding),
   // As a pattern of Spark's, whose escape is a backslash and may stand only before %, _ and itself.

@@ -54,7 +54,12 @@ export async function findTable(
   const table = await snapshot.table(location.database, location.table, options);
   if (table) return table;
   const views = name.parts.length === 1 ? [...context.views.keys()] : [];
-  const detail = `The table or view ${quoted(...name.parts)} cannot be found${await whyMissing(location, snapshot, views)}`;
+  // The snapshot's lists are today's, and say nothing of the past.
+  const why =
+    options?.asOf === undefined
+      ? await whyMissing(location, snapshot, views)
+      : ` in ${quoted(location.catalog, location.database)} at that time.`;
+  const detail = `The table or view ${quoted(...name.parts)} cannot be found${why}`;
   throw new TindraError("TABLE_OR_VIEW_NOT_FOUND", detail, { span: name.span });
 }
 

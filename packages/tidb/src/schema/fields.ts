@@ -31,6 +31,7 @@ function fieldOf(column: ColumnInfo, newCollations: boolean): Field {
     scale: type.decimal,
     unsigned: hasFlag(type, Flag.unsigned),
     notNull: hasFlag(type, Flag.notNull),
+    members: type.members,
     defaultCollation: defaultCollation(newCollations),
   };
   return {

@@ -34,7 +34,7 @@ export function resolveAggregate(
     const { standsFor } = traitsOf(value);
     if (standsFor === "json" || standsFor === "decimal")
       throw unsupported(`${name.toUpperCase()} of ${standsFor.toUpperCase()} values`);
-    return settled(withTraits(aggregate(name, args), { ...traitsOf(value), ragged: undefined }));
+    return settled(withTraits(aggregate(name, args), { ...traitsOf(value), ragged: undefined, members: undefined }));
   }
   const summand: Syntax.Expression[] = [{ kind: "mysql", name: "summand", args, span }];
   const sum = aggregate("sum", summand);

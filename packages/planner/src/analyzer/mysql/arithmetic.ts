@@ -3,6 +3,7 @@ import { BIGINT, call, decimalType, DOUBLE, type Expression, literal, unsupporte
 import { coerce } from "@tindra/functions";
 import { asDecimal, asDouble, asInteger, asNumber, cannotUse, constantOf, decimalOf, integer } from "./convert.ts";
 import { type MysqlFunction, type MysqlFunctions, operation, roundedTo, spark, wholeDigitsOf } from "./convert.ts";
+import { withHexadecimalRead } from "./convert.ts";
 import { reused } from "./logic.ts";
 import { isWhole, kindOf, raggednessOf, scaleOf, shownScaleOf, traitsOf, withTraits } from "./traits.ts";
 
@@ -116,7 +117,9 @@ function toWhole(name: "floor" | "ceil"): MysqlFunction {
 const bitwise = ["~", "&", "|", "^", "<<", ">>"].map((name): [string, MysqlFunction] => [
   name,
   (args) => {
-    const bits = args.map((each) => (traitsOf(asNumber(each)).isUnsigned ? each : asInteger(each)));
+    const bits = args
+      .map(withHexadecimalRead)
+      .map((each) => (traitsOf(asNumber(each)).isUnsigned ? each : asInteger(each)));
     return withTraits(operation(name, bits, UNSIGNED), { isUnsigned: true });
   },
 ]);

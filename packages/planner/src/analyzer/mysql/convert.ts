@@ -23,7 +23,7 @@ export type Arguments = readonly [Expression, Expression, Expression, ...Express
 
 export type MysqlFunctions = Readonly<Record<string, MysqlFunction>>;
 
-/** TiDB takes a hexadecimal literal for an integer or for a DOUBLE, by its place. Up to here, the two agree. */
+/** TiDB compares a hexadecimal literal as an integer or as a DOUBLE. Up to here, the two agree. */
 const BYTES_IN_A_DOUBLE = 6;
 
 /** One of `functions/src/mysql`. */
@@ -57,13 +57,16 @@ export function wholeDigitsOf(value: Expression): number {
   return value.kind === "literal" && value.value !== null ? digitCount(BigInt(value.value as bigint)) : 19;
 }
 
+/** For bit operators and comparisons with numbers. Elsewhere, TiDB may take such a literal for text. */
+export function withHexadecimalRead(value: Expression): Expression {
+  const bytes = isHexadecimal(value) ? Buffer.from(bytesOf(value.value!)) : undefined;
+  return bytes && bytes.length <= BYTES_IN_A_DOUBLE ? integer(BigInt(`0x0${bytes.toString("hex")}`)) : value;
+}
+
 /** A BIGINT, a decimal or a DOUBLE. */
 export function asNumber(value: Expression): Expression {
   const [{ standsFor }, kind] = [traitsOf(value), kindOf(value)];
   if (standsFor === "json") return operation("text_to_double", [operation("json_number", [value], STRING)], DOUBLE);
-  if (isHexadecimal(value) && bytesOf(value.value!).length <= BYTES_IN_A_DOUBLE) {
-    return integer(BigInt(`0x0${Buffer.from(bytesOf(value.value!)).toString("hex")}`));
-  }
   if (traitsOf(value).mayBeMember) throw unsupported("Using an ENUM or a SET as a number");
   if ((standsFor && !["tinyint", "year", "bit"].includes(standsFor)) || kind === "binary" || kind === "time") {
     throw cannotUse(value, "a number");

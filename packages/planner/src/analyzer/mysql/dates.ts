@@ -46,7 +46,11 @@ function unitOf(given: Expression): Unit {
 
 function partOf(name: string, value: Expression): Expression {
   if (DATE_PARTS.includes(name)) return spark(name, asDate(value));
-  if (CLOCK_PARTS.includes(name)) return spark(name, asWallClock(value));
+  if (CLOCK_PARTS.includes(name)) {
+    // TiDB reads it as a TIME, so '2020-01-01' is 00:20:20.
+    if (kindOf(value) === "text") throw cannotUse(value, "a time of day");
+    return spark(name, asWallClock(value));
+  }
   if (name !== "year_month") throw unsupported(`Extracting ${name.toUpperCase()}`);
   return spark("+", spark("*", partOf("year", reused(value)), integer(100)), partOf("month", value));
 }

@@ -8,6 +8,7 @@ import type { Clause, Lookup } from "../environment.ts";
 import { type PlacedOrder, resolveOrders } from "../ordering.ts";
 import type { Relation } from "../scope.ts";
 import type { SelectList } from "../select-list.ts";
+import { sortKeyOf } from "./keys.ts";
 
 /** An alias comes before a column of FROM only where it stands alone. */
 export function resolveMysqlOrders(
@@ -17,12 +18,13 @@ export function resolveMysqlOrders(
   outputFirst: Lookup,
 ): PlacedOrder[] {
   const inputFirst: Lookup = (name) => clause.lookup(name) ?? outputFirst(name);
-  return items.flatMap((item) =>
+  const orders = items.flatMap((item) =>
     resolveOrders([item], list.items, {
       ...clause,
       lookup: item.expression.kind === "column" ? outputFirst : inputFirst,
     }),
   );
+  return orders.map((order) => ({ ...order, expression: sortKeyOf(order.expression) }));
 }
 
 /** A grouped query may read a column that is no key, as `name` beside `GROUP BY id`. Any row of the group gives it. */

@@ -9,6 +9,8 @@ export type Traits = Readonly<{
   standsFor?: string;
   /** Set on BIGINT UNSIGNED, which is a decimal to us. */
   isUnsigned?: boolean;
+  /** An ENUM's, if its text tells which of them it is. */
+  members?: readonly string[];
   /** Text that IF or CASE may have taken from an ENUM or a SET. As a number, it is still the member's position. */
   mayBeMember?: boolean;
   /** A quotient carries more digits than TiDB shows, and arithmetic uses them. For a time, its digits of a second. */
@@ -35,7 +37,10 @@ export function withTraits<T extends Pick<Expression, "type">>(expression: T, tr
 
 export function typeOfField(field: Field): DataType {
   if (!field.mysqlType) return field.type;
-  const [{ name, unsigned, scale }, { kind }] = [field.mysqlType, field.type];
+  const [{ name, unsigned, scale, members = [] }, { kind }] = [field.mysqlType, field.type];
+  // The value that stands for no member is empty too.
+  const areDistinct = new Set(["", ...members]).size > members.length;
+  if (name === "enum" && areDistinct) return withTraits(field, { standsFor: name, members }).type;
   if (READ_AS_OTHERS.includes(name) || kind === "boolean" || (name === "decimal" && kind !== "decimal")) {
     return withTraits(field, { standsFor: name }).type;
   }

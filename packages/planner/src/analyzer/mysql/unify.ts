@@ -10,6 +10,7 @@ import {
 import { parseExact, sameType, type TindraError, unsupported } from "@tindra/core";
 import { coerce, commonType } from "@tindra/functions";
 import { asDouble, asNumber, asText, asTime, asWallClock, decimalOf, nameOfType, wholeDigitsOf } from "./convert.ts";
+import { withHexadecimalRead } from "./convert.ts";
 import {
   hasHiddenDigits,
   isHexadecimal,
@@ -55,7 +56,7 @@ export function comparable(
 ): readonly Expression[] {
   const others = given.filter((value) => !isHexadecimal(value));
   const areNumbers = others.length > 0 && areAll(others, "integer", "decimal", "real");
-  const values = given.map((value) => (areNumbers && isHexadecimal(value) ? asNumber(value) : value));
+  const values = areNumbers ? given.map(withHexadecimalRead) : given;
   const named = standIns(values);
   if (named.length === 1 && named[0] === "time") return values;
   // TiDB reads 69 beside a YEAR as 2069.

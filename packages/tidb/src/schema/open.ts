@@ -3,6 +3,7 @@ import { choosePartitions } from "../partitions/choose.ts";
 import { prepareScheme } from "../partitions/scheme.ts";
 import type { Target } from "../statement.ts";
 import { tidbTable } from "../table.ts";
+import { withTodaysDefaults } from "../types/moving-defaults.ts";
 import { withReadOptions } from "../types/read-options.ts";
 import { defaultCollation } from "./fields.ts";
 import { SHOW_ROW_ID } from "./settings.ts";
@@ -24,7 +25,7 @@ async function open(
   partitions: readonly string[] | undefined,
   showsRowId: boolean,
 ): Promise<Table | View> {
-  const stored = withReadOptions(whole.stored, whole.statement.settings);
+  const stored = withTodaysDefaults(withReadOptions(whole.stored, whole.statement.settings), whole.statement);
   const { info } = stored;
   const target = { ...whole, stored, partitions: partitions && choosePartitions(info, partitions) };
   if (info.kind === "sequence") throw unsupported(`Reading the sequence \`${info.name}\``, "Ask TiDB for its values.");

@@ -44,8 +44,9 @@ ${table(SETTINGS.filter(isIdle))}
 So are the keys that deploy or tune Spark's own processes, and cannot change an answer:
 
 - \`spark.app.name\`, \`master\`, \`serializer\`, \`jars*\`, \`driver.*\`, \`executor.*\`, \`ui.*\`, \`eventLog.*\`, \`shuffle.*\`,
-  \`dynamicAllocation.*\`
-- \`spark.sql.extensions\`, \`shuffle.partitions\`, \`autoBroadcastJoinThreshold\`, \`adaptive.*\`, \`codegen.*\`
+  \`dynamicAllocation.*\`, \`local.dir\`, \`default.parallelism\`, \`network.timeout\`
+- \`spark.sql.extensions\`, \`shuffle.partitions\`, \`autoBroadcastJoinThreshold\`, \`adaptive.*\`, \`codegen.*\`,
+  \`warehouse.dir\`, \`catalogImplementation\`, \`crossJoin.enabled\`
 
 Any other \`spark.*\` key is refused with \`SQL_CONF_NOT_FOUND\`, since ignoring it could change an answer. A key that does
 not start with \`spark.\` is yours: it is kept, and has no effect.

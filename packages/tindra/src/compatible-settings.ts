@@ -74,6 +74,11 @@ const BEHIND_A_SWITCH = [
 
 const NEEDLESS = [
   booleanSetting({
+    key: "spark.tispark.plan.use_index_scan_first",
+    default: "false",
+    description: "No effect: spark.tindra.read.prefer=index does this.",
+  }),
+  booleanSetting({
     key: "spark.tispark.telemetry.enable",
     default: "false",
     description: "No effect: Tindra never sends telemetry.",
@@ -97,8 +102,9 @@ export const COMPATIBLE_SETTINGS: readonly Setting<unknown>[] = [...FIXED, ...BE
 
 /** They deploy or tune Spark's own processes, and never change an answer. */
 export const SPARK_DEPLOYMENT_KEYS = [
-  /^spark\.(app\.name|master|serializer|jars.*)$/,
+  /^spark\.(app\.name|master|serializer|jars.*|local\.dir|default\.parallelism|network\.timeout)$/,
   /^spark\.(driver|executor|ui|eventLog|shuffle|dynamicAllocation)\./,
   /^spark\.sql\.(extensions|shuffle\.partitions|autoBroadcastJoinThreshold)$/,
+  /^spark\.sql\.(warehouse\.dir|catalogImplementation|crossJoin\.enabled)$/,
   /^spark\.sql\.(adaptive|codegen)\./,
 ];

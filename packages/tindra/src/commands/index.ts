@@ -7,16 +7,18 @@ import { changeSchema } from "./schema.ts";
 import { reset, set, setTimeZone, showSettings } from "./set.ts";
 import { showDatabases, showTables } from "./show.ts";
 import { use } from "./use.ts";
-import { createSourceTable, createSourceView, createView, dropView, viewNamed } from "./views.ts";
+import { createSourceTable, createSourceView, createView, dropView } from "./views.ts";
+import { namesSourceTable, refuseTakenTable, viewNamed } from "./views.ts";
 
 export async function runChange(command: Change, scope: Scope): Promise<Outcome> {
   switch (command.kind) {
     case "create-database":
     case "drop-database":
-    case "create-table":
     case "set-tiflash-replica":
     case "analyze-table":
       return changeSchema(command, scope);
+    case "create-table":
+      return namesSourceTable(command.name, scope) ? refuseTakenTable(command) : changeSchema(command, scope);
     case "create-source-table":
       return createSourceTable(command, scope);
     case "drop-table":

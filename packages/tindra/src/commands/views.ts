@@ -3,15 +3,16 @@ import { defineSource } from "@tindra/files";
 import { checkView, locateTable, type Namespace } from "@tindra/planner";
 import type { Syntax } from "@tindra/sql";
 import { ELSEWHERE } from "../session/locate.ts";
-import type { LoadSource, Scope, StoredView } from "../session/scope.ts";
+import { isHomeOf, isTable, type LoadSource, type Scope, type StoredView } from "../session/scope.ts";
 import type { Outcome } from "./outcome.ts";
 import { defineTidbSource } from "./tidb-source.ts";
 
 /** A view over a source also answers to its full name in spark_catalog. */
 export function viewNamed(name: Syntax.Name, scope: Scope): StoredView | undefined {
   const view = scope.state.views.get(name.parts.at(-1)!.toLowerCase());
-  if (name.parts.length === 1) return view;
-  return view?.kind === "source" && isInSparkCatalog(locateTable(name, scope)) ? view : undefined;
+  if (!view || (name.parts.length === 1 && !isTable(view))) return view;
+  const place = locateTable(name, scope);
+  return isHomeOf(view, place) || (view.kind === "source" && isInSparkCatalog(place)) ? view : undefined;
 }
 
 function isInSparkCatalog({ catalog, database }: Namespace): boolean {
@@ -34,21 +35,27 @@ export async function createSourceView(command: Syntax.CreateSourceView, scope: 
   return withSource(name.name, defineTidbSource(options, scope), scope);
 }
 
-/** spark_catalog keeps nothing on disk, so this is a temporary view under another name. */
+/** spark_catalog keeps nothing on disk, so this table lasts as long as the session. */
 export async function createSourceTable(command: Syntax.CreateSourceTable, scope: Scope): Promise<Outcome> {
-  const { name, format, options, ifNotExists } = command;
+  const { name, format, options } = command;
   if (!isTidb(format)) {
     throw unsupported(`CREATE TABLE with USING ${format.name}`, "Read a file with CREATE TEMPORARY VIEW.", format.span);
   }
   const { catalog, database, table } = locateTable(name, scope);
-  if (name.parts.length > 1 && !isInSparkCatalog({ catalog, database })) {
-    throw unsupported("A table USING tidb outside spark_catalog.default", "Give it a name of one part.", name.span);
-  }
   const isTaken =
-    scope.views.has(table.toLowerCase()) || (await (await scope.snapshot(catalog)).table(database, table));
-  if (!isTaken) return withSource(table, defineTidbSource(options, scope), scope);
+    scope.state.views.has(table.toLowerCase()) || (await (await scope.snapshot(catalog)).table(database, table));
+  if (!isTaken) return withSource(table, defineTidbSource(options, scope), scope, { catalog, database });
+  return refuseTakenTable(command);
+}
+
+export function namesSourceTable(name: Syntax.Name, scope: Scope): boolean {
+  const view = viewNamed(name, scope);
+  return view !== undefined && isTable(view);
+}
+
+export function refuseTakenTable({ name, ifNotExists }: Syntax.CreateSourceTable | Syntax.CreateTable): Outcome {
   if (ifNotExists) return {};
-  const detail = `\`${table}\` already exists. Choose another name, or drop it first.`;
+  const detail = `\`${name.parts.at(-1)}\` already exists. Choose another name, or drop it first.`;
   throw new TindraError("TABLE_OR_VIEW_ALREADY_EXISTS", detail, name);
 }
 
@@ -64,9 +71,9 @@ function defineFileSource({ name, columns, format, options }: Syntax.CreateSourc
   };
 }
 
-async function withSource(name: string, load: LoadSource, scope: Scope): Promise<Outcome> {
+async function withSource(name: string, load: LoadSource, scope: Scope, home?: Namespace): Promise<Outcome> {
   await load(scope);
-  return withView({ kind: "source", name, load }, scope);
+  return withView({ kind: "source", name, load, home }, scope);
 }
 
 export async function dropView({ name, ifExists }: Syntax.DropView | Syntax.DropTable, scope: Scope): Promise<Outcome> {
@@ -88,7 +95,7 @@ export async function dropView({ name, ifExists }: Syntax.DropView | Syntax.Drop
 }
 
 function refuseTakenName({ name, replace }: Syntax.CreateView | Syntax.CreateSourceView, scope: Scope): void {
-  if (replace || !scope.views.has(name.name.toLowerCase())) return;
+  if (replace || !scope.state.views.has(name.name.toLowerCase())) return;
   const detail = `The view \`${name.name}\` already exists. Use CREATE OR REPLACE, or drop it first.`;
   throw new TindraError("TEMP_TABLE_OR_VIEW_ALREADY_EXISTS", detail, name);
 }

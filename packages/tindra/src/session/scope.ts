@@ -17,7 +17,23 @@ export type SessionState = Readonly<{
 
 /** A view over files or a TiDB table is read with the settings and the snapshot of the statement that uses it. */
 export type StoredView =
-  Extract<TemporaryView, { kind: "query" }> | Readonly<{ kind: "source"; name: string; load: LoadSource }>;
+  | Extract<TemporaryView, { kind: "query" }>
+  | Readonly<{
+      kind: "source";
+      name: string;
+      load: LoadSource;
+      /** One that was made as a table is a table of this database, and hides none elsewhere. */
+      home?: Namespace;
+    }>;
+
+export function isHomeOf(view: StoredView | undefined, { catalog, database }: Namespace): boolean {
+  const home = view?.kind === "source" ? view.home : undefined;
+  return home?.catalog === catalog && home.database.toLowerCase() === database.toLowerCase();
+}
+
+export function isTable(view: StoredView): boolean {
+  return view.kind === "source" && view.home !== undefined;
+}
 
 export type LoadSource = (scope: Scope, options?: TableOptions) => Promise<Table | View>;
 
@@ -52,10 +68,12 @@ export class Scope implements PlanningContext {
     this.settings = settings;
     this.catalogs = [...engine.clusters.named, sparkCatalog((name, options) => this.#sourceView(name, options))];
     this.views = new Map(
-      [...views].map(([key, view]) => [
-        key,
-        view.kind === "query" ? view : { kind: "table", load: (options) => view.load(this, options) },
-      ]),
+      [...views]
+        .filter(([, view]) => !isTable(view))
+        .map(([key, view]) => [
+          key,
+          view.kind === "query" ? view : { kind: "table", load: (options) => view.load(this, options) },
+        ]),
     );
     this.warn = (message) => {
       if (!warned.has(message)) warn(message);
@@ -65,8 +83,16 @@ export class Scope implements PlanningContext {
 
   readonly evaluate = (expressions: readonly Expression[]): Value[] => evaluateConstants(expressions, this.settings);
 
-  readonly snapshot = (catalog: string): Promise<CatalogSnapshot> =>
-    this.snapshotOf(this.catalogs.find(({ name }) => name === catalog)!);
+  /** With the session's own tables among the catalog's. */
+  readonly snapshot = async (catalog: string): Promise<CatalogSnapshot> => {
+    const snapshot = await this.snapshotOf(this.catalogs.find(({ name }) => name === catalog)!);
+    if (this.views.size === this.state.views.size) return snapshot;
+    const table: CatalogSnapshot["table"] = (database, name, options) =>
+      isHomeOf(this.state.views.get(name.toLowerCase()), { catalog, database })
+        ? this.#sourceView(name, options)
+        : snapshot.table(database, name, options);
+    return { ...snapshot, table };
+  };
 
   snapshotOf(catalog: Catalog): Promise<CatalogSnapshot> {
     if (!this.#snapshots.has(catalog)) {
@@ -88,7 +114,7 @@ export class Scope implements PlanningContext {
   }
 
   async #sourceView(name: string, options?: TableOptions): Promise<Table | View | undefined> {
-    const view = this.views.get(name.toLowerCase());
-    return view?.kind === "table" ? view.load(options) : undefined;
+    const view = this.state.views.get(name.toLowerCase());
+    return view?.kind === "source" ? view.load(this, options) : undefined;
   }
 }

@@ -43,13 +43,17 @@ type Values = (string | number)[];
 const rowFor = (n: number): number => (n * 104_729) % rows;
 const orderFor = (n: number): Order => orderAt(rowFor(n), rows);
 
-/** With values, mysql2 uses a statement that it has prepared, which is its fastest way. */
-function lookup({ db, tidb }: Clients, query: (n: number) => [string, Values?]): Pick<Race, "tindra" | "mysql2"> {
+/** mysql2's `query` puts the values into the text. Its `execute` keeps a prepared statement, whose plan TiDB caches. */
+function lookup(
+  { db, tidb }: Clients,
+  query: (n: number) => [string, Values?],
+  how: "query" | "execute" = "query",
+): Pick<Race, "tindra" | "mysql2"> {
   return {
     tindra: (n) => db.sql(...query(n)).then((found) => ({ rows: () => found })),
     mysql2(n) {
       const [text, values] = query(n);
-      return (values ? tidb.execute(text, values) : tidb.query(text)).then(([found]) => ({ rows: () => found }));
+      return tidb[how](text, values).then(([found]) => ({ rows: () => found }));
     },
   };
 }
@@ -65,6 +69,11 @@ function lookupRaces(clients: Clients): Race[] {
     {
       name: "primary key, as a parameter",
       ...lookup(clients, (n) => ["SELECT * FROM orders WHERE id = ?", [rowFor(n)]]),
+      expected: (n) => [orderFor(n)],
+    },
+    {
+      name: "primary key, mysql2 prepared",
+      ...lookup(clients, (n) => ["SELECT * FROM orders WHERE id = ?", [rowFor(n)]], "execute"),
       expected: (n) => [orderFor(n)],
     },
     {

@@ -38,8 +38,6 @@ export class Budget {
   #leftMs: number;
 
   constructor(signal?: AbortSignal, totalMs = BUDGET_MS) {
-    // Many requests at once share a statement's signal, which Node would take for a leak.
-    if (signal) setMaxListeners(0, signal);
     this.signal = signal;
     this.#leftMs = totalMs;
   }
@@ -60,6 +58,8 @@ export class Budget {
     if (attempt >= retries || this.#leftMs <= 0) throw new TindraError(givesUpWith, detail);
     const ms = Math.min(capMs, baseMs * 2 ** attempt) * (1 - Math.random() / 2);
     this.#leftMs -= ms;
+    // Many requests at once share a statement's signal, which Node would take for a leak.
+    if (this.signal) setMaxListeners(0, this.signal);
     if (ms >= 1) await sleep(ms, undefined, { signal: this.signal }).catch(() => undefined);
     this.signal?.throwIfAborted();
   }

@@ -3,6 +3,7 @@ import { cached, updated } from "../collections.ts";
 import type { PlanningContext } from "../context.ts";
 import { mapChildren } from "../logical/tree.ts";
 import { EXCLUDED_RULES } from "../settings.ts";
+import { isPlainLookup } from "./lookup.ts";
 import { type Batch, batchRunner, type Rule } from "./rule.ts";
 import { countRows } from "./rules/count-rows.ts";
 import { deriveFiltersFromOr } from "./rules/derive-filters-from-or.ts";
@@ -52,9 +53,11 @@ const SIMPLIFY: Batch = {
   ],
 };
 
+const PRUNE: Batch = { repeat: "once", rules: [pruneColumns] };
+
 /** These run on each shared plan by itself, as on the statement's. */
 const BATCHES: readonly Batch[] = [
-  { repeat: "once", rules: [pruneColumns] },
+  PRUNE,
   SIMPLIFY,
   { repeat: "once", rules: [deriveFiltersFromOr, inferFilters, limitExistenceChecks, countRows, pruneColumns] },
   SIMPLIFY,
@@ -67,6 +70,9 @@ const BATCHES: readonly Batch[] = [
 export type Optimized = Readonly<{ plan: LogicalPlan; firedRules: readonly string[] }>;
 
 export function optimize(root: LogicalPlan, context: Pick<PlanningContext, "settings" | "evaluate">): Optimized {
+  // Trying every rule on a lookup would take longer than the lookup itself, and only pruning can find work in one.
+  const isLookup = isPlainLookup(root);
+  if (isLookup && root.kind !== "project") return { plan: root, firedRules: [] };
   const excluded = settingValue(context.settings, EXCLUDED_RULES);
   const fired = new Set<string>();
   const apply = (rule: Rule, node: LogicalPlan): LogicalPlan => {
@@ -81,6 +87,6 @@ export function optimize(root: LogicalPlan, context: Pick<PlanningContext, "sett
   const optimizeOnce = cached((plan: LogicalPlan) =>
     BATCHES.reduce(run, optimizeShared(run(plan, { repeat: "once", rules: [unnestSubqueries] }))),
   );
-  const plan = optimizeOnce(run(root, { repeat: "once", rules: [inlineShared] }));
+  const plan = isLookup ? run(root, PRUNE) : optimizeOnce(run(root, { repeat: "once", rules: [inlineShared] }));
   return { plan, firedRules: [...fired] };
 }

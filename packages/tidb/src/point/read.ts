@@ -50,8 +50,7 @@ async function get(snapshot: Snapshot, locations: readonly Location[]): Promise<
   if (locations.length === 0) return [];
   const keys = locations.map(({ key }) => key);
   const values = keys.length === 1 ? [await snapshot.get(keys[0]!)] : await snapshot.batchGet(keys);
-  return locations.flatMap(({ physicalId, key }, index) => {
-    const value = values[index];
-    return value ? [{ physicalId, key, value }] : [];
-  });
+  return locations
+    .map(({ physicalId, key }, index) => ({ physicalId, key, value: values[index] }))
+    .filter((found): found is Found => found.value !== undefined);
 }

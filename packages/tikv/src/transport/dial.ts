@@ -2,6 +2,8 @@ import { createConnection, type OnReadOpts, type Socket } from "node:net";
 import { NoReply } from "./failures.ts";
 
 const UNIX = /^unix:(\/\/)?/;
+/** A firewall or a load balancer forgets a connection that stays quiet, and tells neither end. */
+const KEEP_ALIVE_MS = 10_000;
 
 export type Dialled = Readonly<{ socket: Socket; authority: string }>;
 
@@ -12,7 +14,17 @@ export function dial(address: string, onread?: OnReadOpts): Dialled {
   }
   const [, host, port] = /^\[?(.+?)\]?:(\d+)$/.exec(address) ?? [];
   if (!host || !URL.canParse(`http://${address}`)) throw new NoReply("it is not of the form HOST:PORT", false);
-  return { socket: createConnection({ host, port: Number(port), noDelay: true, onread }).unref(), authority: address };
+  return {
+    socket: createConnection({
+      host,
+      port: Number(port),
+      noDelay: true,
+      keepAlive: true,
+      keepAliveInitialDelay: KEEP_ALIVE_MS,
+      onread,
+    }).unref(),
+    authority: address,
+  };
 }
 
 /** The headers that every call starts with. */

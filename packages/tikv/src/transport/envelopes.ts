@@ -8,6 +8,8 @@ type Reply = Readonly<{ id: number; body: Uint8Array | undefined }>;
 /** How a streaming method carries requests, which are numbered from 1, and their replies. */
 export type Envelope = Readonly<{
   path: string;
+  /** Whether a request may wait for others that the same task is about to make, so that one write takes them all. */
+  mayWait: boolean;
   wrap: (request: Uint8Array, id: number) => Uint8Array;
   /** `received` counts the messages so far, this one included. */
   unwrap: (message: Buffer, received: number) => readonly Reply[];
@@ -18,6 +20,7 @@ const MAX_REQUEST_BYTES = 16 << 10;
 
 const TIMESTAMPS: Envelope = {
   path: pdpb.PD.Tso.path,
+  mayWait: false,
   wrap: (request) => request,
   unwrap: (body, received) => [{ id: received, body }],
 };
@@ -34,6 +37,7 @@ const Commands = wire.message<{ commands: Command[]; ids: bigint[] }>(() => {
 function commands(commandOf: (request: Uint8Array) => Command): Envelope {
   return {
     path: tikvpb.Tikv.BatchCommands.path,
+    mayWait: true,
     wrap: (request, id) => Commands.encode({ commands: [commandOf(request)], ids: [BigInt(id)] }),
     unwrap(message) {
       const { commands, ids } = Commands.decode(message);

@@ -48,25 +48,35 @@ export class Line {
     return !this.#socket.destroyed;
   }
 
-  send(message: Uint8Array): void {
-    this.#unsent.push(framed(message));
-    this.#flush();
+  /** Tells whether it is the first that waits to be sent. */
+  queue(message: Uint8Array): boolean {
+    return this.#unsent.push(framed(message)) === 1;
+  }
+
+  /** Sends as much as the server lets us. The rest goes when it gives more credit. */
+  flush(): void {
+    while (this.#unsent.length > 0) {
+      const room = Math.min(MAX_PAYLOAD_BYTES, ...this.#credit);
+      if (room <= 0) return;
+      const payload = this.#take(room);
+      this.#credit[CONNECTION] -= payload.length;
+      this.#credit[STREAM] -= payload.length;
+      this.#socket.write(frame(Frame.data, 0, STREAM, payload));
+    }
   }
 
   close(): void {
     this.#socket.destroy();
   }
 
-  #flush(): void {
-    for (let next = this.#unsent[0]; next; next = this.#unsent[0]) {
-      const length = Math.min(next.length, MAX_PAYLOAD_BYTES, ...this.#credit);
-      if (length <= 0) return;
-      if (length === next.length) this.#unsent.shift();
-      else this.#unsent[0] = next.subarray(length);
-      this.#credit[CONNECTION] -= length;
-      this.#credit[STREAM] -= length;
-      this.#socket.write(frame(Frame.data, 0, STREAM, next.subarray(0, length)));
+  #take(maxBytes: number): Buffer {
+    const parts: Buffer[] = [];
+    for (let room = maxBytes; room > 0 && this.#unsent.length > 0; room -= parts.at(-1)!.length) {
+      const next = this.#unsent.shift()!;
+      if (next.length > room) this.#unsent.unshift(next.subarray(room));
+      parts.push(next.length > room ? next.subarray(0, room) : next);
     }
+    return parts.length === 1 ? parts[0]! : Buffer.concat(parts);
   }
 
   #read(length: number): true {
@@ -96,7 +106,7 @@ export class Line {
         ).unref();
       case Frame.windowUpdate:
         this.#credit[stream === CONNECTION ? CONNECTION : STREAM] += payload.readUInt32BE() & 0x7fff_ffff;
-        return this.#flush();
+        return this.flush();
       case Frame.reset:
       case Frame.goAway:
         return this.close();
@@ -120,6 +130,6 @@ export class Line {
       this.#initialWindow = window;
     }
     this.#socket.write(frame(Frame.settings, Flag.ack, CONNECTION));
-    this.#flush();
+    this.flush();
   }
 }

@@ -32,10 +32,12 @@ export class SharedCall {
   }
 
   /** Gives the function that stops waiting. */
-  ask({ wrap }: Envelope, request: Uint8Array, answer: Answer): () => void {
+  ask({ wrap, mayWait }: Envelope, request: Uint8Array, answer: Answer): () => void {
     const id = ++this.#sent;
     this.#waiting.set(id, answer);
-    this.#line.send(wrap(request, id));
+    const isFirst = this.#line.queue(wrap(request, id));
+    if (!mayWait) this.#line.flush();
+    else if (isFirst) process.nextTick(() => this.#line.flush());
     return () => this.#forget(id);
   }
 

@@ -1,4 +1,5 @@
 import { silence } from "./failures.ts";
+import { onAbort, watchIfSlow } from "./grace.ts";
 
 /** Asked after every period of a wait. It gives a failure if the wait is in vain, and never throws. */
 export type Doubt = Readonly<{ periodMs: number; check: () => Promise<Error | undefined> }>;
@@ -9,15 +10,9 @@ export type CallOptions = Readonly<{ timeoutMs: number; signal?: AbortSignal; do
 type Start<T> = (resolve: (value: T) => void, reject: (failure: Error) => void) => () => void;
 
 /** Waits for what `start` begins. If time runs out or the signal aborts, it calls the function that `start` gave. */
-export function waitFor<T>({ timeoutMs, signal, doubt }: CallOptions, start: Start<T>): Promise<T> {
+export function waitFor<T>(options: CallOptions, start: Start<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    signal?.throwIfAborted();
-    let isWaiting = true;
-    const stopWatching = (): void => {
-      isWaiting = false;
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
-    };
+    options.signal?.throwIfAborted();
     const succeed = (value: T): void => {
       stopWatching();
       resolve(value);
@@ -28,15 +23,24 @@ export function waitFor<T>({ timeoutMs, signal, doubt }: CallOptions, start: Sta
       stop();
     };
     const stop = start(succeed, fail);
-    const abort = (): void => fail(signal!.reason as Error);
-    const waitOut = (leftMs: number): NodeJS.Timeout => {
-      if (!doubt || leftMs <= doubt.periodMs) return setTimeout(() => fail(silence(timeoutMs)), leftMs);
-      return setTimeout(() => {
-        timer = waitOut(leftMs - doubt.periodMs);
-        void doubt.check().then((failure) => failure && isWaiting && fail(failure));
-      }, doubt.periodMs);
-    };
-    let timer = waitOut(timeoutMs);
-    signal?.addEventListener("abort", abort);
+    const stopWatching = watchIfSlow(() => watch(options, fail));
   });
+}
+
+function watch({ timeoutMs, signal, doubt }: CallOptions, fail: (failure: Error) => void): () => void {
+  let isWaiting = true;
+  const waitOut = (leftMs: number): NodeJS.Timeout => {
+    if (!doubt || leftMs <= doubt.periodMs) return setTimeout(() => fail(silence(timeoutMs)), leftMs);
+    return setTimeout(() => {
+      timer = waitOut(leftMs - doubt.periodMs);
+      void doubt.check().then((failure) => failure && isWaiting && fail(failure));
+    }, doubt.periodMs);
+  };
+  let timer = waitOut(timeoutMs);
+  const stopListening = onAbort(signal, fail);
+  return () => {
+    isWaiting = false;
+    clearTimeout(timer);
+    stopListening();
+  };
 }

@@ -16,17 +16,21 @@ export async function keepingAlive<T>(work: () => Promise<T>): Promise<T> {
 export class Activity {
   readonly #running = new Set<Promise<unknown>>();
   readonly #streams = new Set<AsyncGenerator<unknown>>();
+  /** Keeps the process alive while anything runs. One timer for each statement would cost more. */
+  readonly #keeper = setInterval(() => {}, LONGEST_TIMER).unref();
   #closed = false;
 
   /** Starts the work at once, so that statements keep the order of their calls. */
   async run<T>(work: () => Promise<T>): Promise<T> {
     if (this.#closed) throw new TindraError("CONNECTION_CLOSED", "The connection is closed. Call connect() again.");
-    const running = keepingAlive(work);
+    const running = work();
     this.#running.add(running);
+    this.#keeper.ref();
     try {
       return await running;
     } finally {
       this.#running.delete(running);
+      if (this.#running.size === 0) this.#keeper.unref();
     }
   }
 
@@ -49,5 +53,6 @@ export class Activity {
     this.#closed = true;
     await Promise.allSettled(this.#running);
     await Promise.allSettled([...this.#streams].map((source) => source.return(undefined)));
+    clearInterval(this.#keeper);
   }
 }

@@ -5,6 +5,7 @@ export * from "./connector/catalog.ts";
 export * from "./connector/schema-change.ts";
 export * from "./connector/table.ts";
 export * from "./connector/work.ts";
+export * from "./connector/write.ts";
 export * from "./errors/error.ts";
 export * from "./errors/suggest.ts";
 export * from "./options.ts";

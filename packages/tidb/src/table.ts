@@ -1,4 +1,4 @@
-import type { Table } from "@tindra/core";
+import { type Table, unsupported } from "@tindra/core";
 import { answerOffer } from "./read/answer.ts";
 import { visibleColumns } from "./schema/columns.ts";
 import { fieldsOf, uniqueKeysOf } from "./schema/fields.ts";
@@ -16,12 +16,16 @@ export function tidbTable(name: readonly string[], target: Target, showsRowId: b
     uniqueKeys: uniqueKeysOf(info),
     statistics: tableStatistics(target),
     offer: (offer) => answerOffer(target, offer),
-    insert: (rows, targets) =>
-      planInsert(
-        target,
-        rows,
-        targets.map((index) => columns[index]!),
-      ),
-    delete: (rows) => planDelete(target, rows),
+    writer: {
+      write: ([change, ...others]) => {
+        if (change!.kind === "update" || others.length > 0) throw unsupported("This write");
+        if (change!.kind === "delete") return planDelete(target, change!.rows);
+        return planInsert(
+          target,
+          change!.rows,
+          change!.targets.map((index) => columns[index]!),
+        );
+      },
+    },
   };
 }

@@ -1,8 +1,8 @@
-import type { Batch } from "../batch.ts";
 import type { Expression } from "../plan/expression.ts";
 import type { Aggregate, LogicalPlan, Named, Scan, SortOrder } from "../plan/logical.ts";
 import type { DataType } from "../types.ts";
 import type { MysqlType } from "./catalog.ts";
+import type { Writer } from "./write.ts";
 
 export type Field = Readonly<{
   name: string;
@@ -43,13 +43,8 @@ export interface Table {
   readonly uniqueKeys: readonly (readonly number[])[];
   readonly statistics: TableStatistics;
   offer(offer: ScanOffer): ScanAnswer;
-  /**
-   * Column i of `rows` has the type of `fields[targets[i]]`; other fields take their defaults.
-   * Absent if the table is read-only.
-   */
-  insert?(rows: LogicalPlan, targets: readonly number[]): Write;
-  /** `rows` has every field in order, hidden ones included, and each row at most once. */
-  delete?(rows: LogicalPlan): Write;
+  /** Absent if the table is read-only. Tables that have one writer can be changed in one transaction. */
+  readonly writer?: Writer;
 }
 
 /**
@@ -90,11 +85,3 @@ export type ScanAnswer = Readonly<{
   /** About how many rows it goes through, if that is not the whole table. Few are not worth several threads. */
   scannedRows?: number;
 }>;
-
-/** The engine runs `plan`, then calls `commit`. If either fails it calls `abort`, once no worker is still at work. */
-export interface Write {
-  readonly plan: LogicalPlan;
-  /** Takes the plan's result, and gives the number of rows that were inserted or deleted. */
-  commit(result: readonly Batch[]): Promise<number>;
-  abort(): Promise<void>;
-}

@@ -23,20 +23,20 @@ import { evaluateCells, resolveCells } from "./values.ts";
 
 export function analyzeInsert(statement: Syntax.Insert, environment: Environment): Write {
   const { table } = targetOf(statement.table, environment);
-  if (!table.insert) throw readOnly("INSERT into", statement.table);
+  if (!table.writer) throw readOnly("INSERT into", statement.table);
   const targets = targetFields(statement.columns, table);
   const fields = targets.map((index) => table.fields[index]!);
-  return table.insert(rowsToInsert(statement, fields, environment), targets);
+  return table.writer.write([{ kind: "insert", table, rows: rowsToInsert(statement, fields, environment), targets }]);
 }
 
 export function analyzeDelete({ table: name, where, span }: Syntax.Delete, environment: Environment): Write {
   const target = targetOf(name, environment);
   const { table } = target;
-  if (!table.delete) throw readOnly("DELETE from", name);
+  if (!table.writer) throw readOnly("DELETE from", name);
   const { plan, columns } = withAlias(scanOf(target, environment), name.alias);
   const rows = filter(plan, where ? [resolveCondition(where, plainClause("WHERE", columns, environment))] : []);
   checkHeight(rows, span);
-  return table.delete(rows);
+  return table.writer.write([{ kind: "delete", table, rows }]);
 }
 
 function targetOf(name: Syntax.TableName, { sources }: Environment): LoadedTable {

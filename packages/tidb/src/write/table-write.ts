@@ -72,7 +72,7 @@ export class TableWrite implements Write {
     this.plan = givesKeys ? { kind: "limit", input: repeated, skip: 0, take: 1 } : written;
   }
 
-  async commit(result: readonly Batch[]): Promise<number> {
+  async commit(result: readonly Batch[]): Promise<readonly number[]> {
     const { statement, stored, newCollations } = this.#target;
     const repeated = result.find(({ rows }) => rows > 0);
     const key = repeated && (rowsOf(repeated, [BINARY, BIGINT])[0]![0] as Uint8Array);
@@ -83,7 +83,7 @@ export class TableWrite implements Write {
       statement.signal.throwIfAborted();
     });
     statement.statistics.noteWrite(stored.info, this.#options.action === "insert" ? this.#rows : -this.#rows);
-    return this.#rows;
+    return [this.#rows];
   }
 
   async abort(): Promise<void> {

@@ -64,7 +64,7 @@ async function commit(write: Write, batches: AsyncIterable<Batch>, signal: Abort
     const result: Batch[] = [];
     for await (const batch of batches) result.push(batch);
     signal.throwIfAborted();
-    return await write.commit(result);
+    return (await write.commit(result)).reduce((sum, rows) => sum + rows, 0);
   } catch (error) {
     // The first failure is the one to report. What an abort cannot undo, the next reader rolls back.
     await write.abort().catch(() => {});

@@ -26,7 +26,9 @@ export function analyzeInsert(statement: Syntax.Insert, environment: Environment
   if (!table.writer) throw readOnly("INSERT into", statement.table);
   const targets = targetFields(statement.columns, table);
   const fields = targets.map((index) => table.fields[index]!);
-  return table.writer.write([{ kind: "insert", table, rows: rowsToInsert(statement, fields, environment), targets }]);
+  const { replace, deduplicate } = statement;
+  const rows = rowsToInsert(statement, fields, environment);
+  return table.writer.write([{ kind: "insert", table, rows, targets, replace, deduplicate }]);
 }
 
 export function analyzeDelete({ table: name, where, span }: Syntax.Delete, environment: Environment): Write {

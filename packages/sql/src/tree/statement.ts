@@ -1,15 +1,12 @@
 import type { DataType, TableDefinition } from "@tindra/core";
-import type { Expression, Identifier, Name, Node } from "./expression.ts";
-import type { Query, TableName } from "./query.ts";
+import type { Identifier, Name, Node } from "./expression.ts";
+import type { Query } from "./query.ts";
+import type { Write } from "./write.ts";
 
 export type QueryStatement = Node<"query", { query: Query }>;
 
-export type Insert = Node<"insert", { table: TableName; columns?: readonly Identifier[]; query: Query }>;
-
-export type Delete = Node<"delete", { table: TableName; where?: Expression }>;
-
 /** The statements that the planner turns into plans. */
-export type Plannable = QueryStatement | Insert | Delete;
+export type Plannable = QueryStatement | Write;
 
 export type Explain = Node<"explain", { statement: Plannable; extended: boolean }>;
 

@@ -1,6 +1,8 @@
 /** Statements by what they do. */
 import type { Syntax } from "@tindra/sql";
 
+const WRITES = ["insert", "insert-all", "delete", "update", "merge"] as const;
+
 const CHANGES = [
   "create-database",
   "drop-database",
@@ -28,7 +30,11 @@ export function isChange(statement: Syntax.Statement): statement is Change {
   return CHANGES.some((kind) => kind === statement.kind);
 }
 
+export function isWrite(statement: Syntax.Statement): statement is Syntax.Write {
+  return WRITES.some((kind) => kind === statement.kind);
+}
+
 export function hasEffects(statement: Syntax.Statement): boolean {
   if (statement.kind === "set") return statement.value !== undefined;
-  return statement.kind === "insert" || statement.kind === "delete" || isChange(statement);
+  return isWrite(statement) || isChange(statement);
 }

@@ -6,7 +6,7 @@ import { resolveOptions } from "../engine/options.ts";
 import { NO_RESULT, type Result } from "../results/result.ts";
 import { Activity, keepingAlive } from "./activity.ts";
 import { runQuery, runWrite } from "./execute.ts";
-import { type Change, isChange } from "./kinds.ts";
+import { type Change, isChange, isWrite } from "./kinds.ts";
 import { Scope, type SessionState } from "./scope.ts";
 
 type Warn = (message: string) => void;
@@ -43,8 +43,7 @@ export class Session {
     if (statement.kind === "query") return yield* runQuery(statement, open);
     const scope = open();
     try {
-      const isWrite = statement.kind === "insert" || statement.kind === "delete";
-      yield await (isWrite ? runWrite(statement, scope) : runInquiry(statement, scope));
+      yield await (isWrite(statement) ? runWrite(statement, scope) : runInquiry(statement, scope));
     } finally {
       await scope.release();
     }

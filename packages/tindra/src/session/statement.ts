@@ -3,7 +3,7 @@ import { type Parameters, parse, type Syntax } from "@tindra/sql";
 import type { Result } from "../results/result.ts";
 import { looksSecret } from "../settings.ts";
 import { Cancellation } from "./cancellation.ts";
-import { hasEffects } from "./kinds.ts";
+import { hasEffects, isWrite } from "./kinds.ts";
 import { locate } from "./locate.ts";
 import type { Session } from "./session.ts";
 
@@ -34,10 +34,10 @@ export class Statement {
   explanation(extended: boolean): AsyncGenerator<Result, void, void> {
     return this.#run((statement) => {
       if (statement.kind === "explain") return statement;
-      if (statement.kind === "query" || statement.kind === "insert" || statement.kind === "delete") {
+      if (statement.kind === "query" || isWrite(statement)) {
         return { kind: "explain", statement, extended, span: statement.span };
       }
-      throw unsupported("Explaining a command", "Only a query, an INSERT and a DELETE have a plan.");
+      throw unsupported("Explaining a command", "Only a query and a statement that changes rows have a plan.");
     });
   }
 

@@ -53,7 +53,8 @@ function lookup(
     tindra: (n) => db.sql(...query(n)).then((found) => ({ rows: () => found })),
     mysql2(n) {
       const [text, values] = query(n);
-      return tidb[how](text, values).then(([found]) => ({ rows: () => found }));
+      const result = how === "query" ? tidb.query(text, values) : tidb.execute(text, values);
+      return result.then(([found]) => ({ rows: () => found }));
     },
   };
 }

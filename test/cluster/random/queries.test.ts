@@ -8,7 +8,7 @@ const ROUNDS = Number(process.env.TINDRA_TEST_SEEDS ?? 6);
 const STORES = [
   { name: "the cluster", share: 1 },
   { name: "an embedded store", share: 0.05, embedded: {} },
-  { name: "row format 1", share: 0.05, embedded: { "spark.tispark.write.rowFormatVersion": 1 } },
+  { name: "row format 1", share: 0.05, embedded: { "spark.tispark.rowFormatVersion": 1 } },
   { name: "old collations", share: 0.05, embedded: { "spark.tispark.new_collation_enable": false } },
 ];
 

@@ -94,7 +94,7 @@ test.for([
 test("Java reads stored rows of format 1", async () => {
   const { store, schema, expected } = await filledStore(
     { ...IN_EVERY_LAYOUT, ...NOT_IN_BLOCKS, ...NOT_IN_CHUNKS },
-    { "spark.tispark.write.rowFormatVersion": "1" },
+    { "spark.tispark.rowFormatVersion": "1" },
   );
   const rows = (await store.client.scan(recordRange(parseTableInfo(schema).id))).map(({ value }) => value);
   expect(new Set(rows.map(([first]) => first))).toEqual(new Set([0x08]));

@@ -12,12 +12,10 @@ import {
 } from "@tindra/core";
 import { execute, renderSchemaChange } from "@tindra/mysql";
 import { tindra } from "@tindra/tikv/proto";
-import { TIDB_ADDRESS, TIDB_PASSWORD, TIDB_PORT, TIDB_USER } from "../settings.ts";
+import { isEmbedded, tidbEndpoint } from "../connection/endpoint.ts";
 import type { Statement } from "../statement.ts";
 import type { StoredTable } from "./schema.ts";
 
-/** What the embedded store calls its one PD member. */
-const EMBEDDED_PD_NAME = "tindra";
 const EMBEDDED_TIMEOUT_MS = 600_000;
 
 export async function changeSchema(statement: Statement, given: SchemaChange): Promise<void> {
@@ -28,8 +26,8 @@ export async function changeSchema(statement: Statement, given: SchemaChange): P
     const advice = "Drop its tables first, or add CASCADE to drop them with it.";
     throw new TindraError("SCHEMA_NOT_EMPTY", `The database \`${change.database}\` is not empty. ${advice}`);
   }
-  const { name, address } = await statement.snapshot.cluster.pd.leader();
-  await (name === EMBEDDED_PD_NAME ? sendToStore(statement, address, change) : sendToTidb(statement, change));
+  const send = (await isEmbedded(statement.snapshot.cluster)) ? sendToStore : sendToTidb;
+  await send(statement, change);
   for (const { info } of dropped) statement.cache.forget(info);
   if (change.kind !== "analyze-table") return;
   const analyzed = await statement.schema.table(change.database, change.table);
@@ -42,7 +40,8 @@ async function tablesDroppedBy(change: SchemaChange, { schema }: Statement): Pro
   return table ? [table] : [];
 }
 
-async function sendToStore({ snapshot }: Statement, address: string, change: SchemaChange): Promise<void> {
+async function sendToStore({ snapshot }: Statement, change: SchemaChange): Promise<void> {
+  const { address } = await snapshot.cluster.pd.leader();
   const request = { changeJson: JSON.stringify(change) };
   const reply = await snapshot.cluster.channels.call(address, tindra.Schema.Change, request, {
     timeoutMs: EMBEDDED_TIMEOUT_MS,
@@ -51,18 +50,8 @@ async function sendToStore({ snapshot }: Statement, address: string, change: Sch
 }
 
 async function sendToTidb({ settings, signal }: Statement, change: SchemaChange): Promise<void> {
-  const host = settingValue(settings, TIDB_ADDRESS);
-  if (!host) {
-    const others = [TIDB_PORT, TIDB_USER, TIDB_PASSWORD].map(({ key }) => key).join(", ");
-    const advice = `Set ${TIDB_ADDRESS.key} to its host, and if need be ${others}.`;
-    throw new TindraError(
-      "SQL_ENDPOINT_NOT_CONFIGURED",
-      `On a cluster, CREATE, DROP, ALTER and ANALYZE go through TiDB. ${advice}`,
-    );
-  }
-  const port = settingValue(settings, TIDB_PORT);
-  const [user, password] = [settingValue(settings, TIDB_USER), settingValue(settings, TIDB_PASSWORD)];
-  await execute({ host, port, user, password }, renderSchemaChange(change), signal);
+  const endpoint = tidbEndpoint(settings, "On a cluster, CREATE, DROP, ALTER and ANALYZE go through TiDB.");
+  await execute(endpoint, renderSchemaChange(change), signal);
 }
 
 /** The user wrote a TIMESTAMP's default in the session's zone, which neither store knows. */

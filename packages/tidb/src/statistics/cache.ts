@@ -25,11 +25,6 @@ export class StatisticsCache {
   forget({ id }: TableInfo): void {
     this.#present.delete(id);
   }
-
-  /** `rows` is negative for a delete. */
-  noteWrite(table: TableInfo, rows: number): void {
-    this.of(table).noteWrite(rows);
-  }
 }
 
 export class KnownStatistics {
@@ -50,9 +45,9 @@ export class KnownStatistics {
     return this.#distributions.get(stamp);
   }
 
-  noteWrite(rows: number): void {
-    this.#ownRows += rows;
-    this.#changedRows += Math.abs(rows);
+  noteWrite(growth: number, changedRows: number): void {
+    this.#ownRows += growth;
+    this.#changedRows += changedRows;
   }
 
   /** Waits only for the first read, and for one after a large write of ours. Old ones are renewed in the background. */

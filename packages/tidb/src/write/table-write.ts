@@ -82,7 +82,9 @@ export class TableWrite implements Write {
       await Promise.all([this.#checkSchema(snapshot), this.#options.check?.(snapshot)]);
       statement.signal.throwIfAborted();
     });
-    statement.statistics.noteWrite(stored.info, this.#options.action === "insert" ? this.#rows : -this.#rows);
+    statement.statistics
+      .of(stored.info)
+      .noteWrite(this.#options.action === "insert" ? this.#rows : -this.#rows, this.#rows);
     return [this.#rows];
   }
 

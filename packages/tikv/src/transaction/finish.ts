@@ -7,8 +7,6 @@ import type { KeyRange } from "../keys.ts";
 import { tikvpb } from "../proto/index.ts";
 import { Budget } from "../retry.ts";
 
-const REGIONS_AT_ONCE = 4;
-
 /** A `commitVersion` of 0 is a rollback. */
 export type Outcome = Readonly<{ startVersion: bigint; commitVersion: bigint }>;
 
@@ -27,13 +25,14 @@ export async function finishRegions(
   cluster: Cluster,
   outcome: Outcome,
   spans: readonly KeyRange[],
+  concurrency: number,
   inherited?: Budget,
 ): Promise<void> {
   const parts = await cluster.regions.divide(spans, inherited ?? new Budget());
-  await mapConcurrently(parts, REGIONS_AT_ONCE, async ({ region, ranges }) => {
+  await mapConcurrently(parts, concurrency, async ({ region, ranges }) => {
     const budget = inherited ?? new Budget();
     const reply = await cluster.attempt(region, tikvpb.Tikv.KvResolveLock, outcome, budget);
     if (reply) throwIfRefused(reply);
-    else await finishRegions(cluster, outcome, ranges, budget);
+    else await finishRegions(cluster, outcome, ranges, 1, budget);
   });
 }

@@ -8,9 +8,7 @@ const MAX_ENTRY_BYTES = 6 << 20;
 
 /** One copy of them all, in key order. Refuses a key that comes twice, and an entry that is too large to store. */
 export function mergeMutations(parts: readonly Mutations[]): Mutations {
-  const ops = Buffer.concat(parts.map((part) => part.ops));
-  const keys = concatLists(parts.map((part) => part.keys));
-  const values = concatLists(parts.map((part) => part.values));
+  const { ops, keys, values } = copyMutations(parts);
   checkSizes(keys, values);
   if (lastOutOfOrder(keys) === undefined) return { ops, keys, values };
 
@@ -19,6 +17,14 @@ export function mergeMutations(parts: readonly Mutations[]): Mutations {
   const repeated = lastOutOfOrder(sorted.keys);
   if (repeated !== undefined) throw new DuplicateKey(itemAt(sorted.keys, repeated));
   return sorted;
+}
+
+export function copyMutations(parts: readonly Mutations[]): Mutations {
+  return {
+    ops: Buffer.concat(parts.map((part) => part.ops)),
+    keys: concatLists(parts.map((part) => part.keys)),
+    values: concatLists(parts.map((part) => part.values)),
+  };
 }
 
 /** The items of each list must lie in order. */

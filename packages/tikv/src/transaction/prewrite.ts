@@ -15,7 +15,6 @@ import { electPrimary, lockTtl, type Ticket } from "./ticket.ts";
 const RAFT_ENTRY_BYTES = 4 << 20;
 /** A lock's timestamps and flags, and its framing in the entry. */
 const LOCK_BYTES = 64;
-const REQUESTS_AT_ONCE = 8;
 
 export type Prewriter = Readonly<{
   cluster: Cluster;
@@ -33,14 +32,20 @@ type Request = Readonly<{ region: Region; mutations: Mutations }>;
  * A key that comes twice in one call is refused. In two calls it is not: the store takes the second for a retry.
  */
 export async function prewrite(prewriter: Prewriter, parts: readonly Mutations[]): Promise<void> {
+  await mapConcurrently(await preparePrewrite(prewriter, parts), prewriter.ticket.concurrency, (send) => send());
+}
+
+/** The same, for a caller that chooses when each request goes. */
+export async function preparePrewrite(
+  prewriter: Prewriter,
+  parts: readonly Mutations[],
+): Promise<(() => Promise<void>)[]> {
   const mutations = mergeMutations(parts);
-  if (mutations.ops.length === 0) return;
+  if (mutations.ops.length === 0) return [];
   const primary = electPrimary(prewriter.ticket, itemAt(mutations.keys, 0));
   const requests = await cutIntoRequests(prewriter.cluster, mutations, primary, new Budget(prewriter.signal));
   for (const request of requests) prewriter.track(traceOf(request.mutations.keys));
-  await mapConcurrently(requests, REQUESTS_AT_ONCE, (each) =>
-    send(prewriter, primary, each, new Budget(prewriter.signal)),
-  );
+  return requests.map((request) => () => send(prewriter, primary, request, new Budget(prewriter.signal)));
 }
 
 async function cutIntoRequests(

@@ -13,7 +13,7 @@ import { commitPrimary } from "./commit.ts";
 import { finishKeys, finishRegions } from "./finish.ts";
 import { Footprint, type Trace } from "./footprint.ts";
 import { startHeartbeat } from "./heartbeat.ts";
-import { newTicket, primaryOf, type Ticket } from "./ticket.ts";
+import { newTicket, primaryOf, type Ticket, type TransactionOptions } from "./ticket.ts";
 
 export class Transaction {
   readonly ticket: Ticket;
@@ -23,9 +23,9 @@ export class Transaction {
   #mayRollBack = true;
 
   /** It must end with `commit` or `rollBack`. `startedAt` is this machine's clock when `startTs` was asked for. */
-  constructor(cluster: Cluster, startTs: bigint, startedAt: number) {
+  constructor(cluster: Cluster, startTs: bigint, startedAt: number, options: TransactionOptions = {}) {
     this.#cluster = cluster;
-    this.ticket = newTicket(startTs, startedAt);
+    this.ticket = newTicket(startTs, startedAt, options);
     this.#stopHeartbeat = startHeartbeat(cluster, this.ticket);
   }
 
@@ -42,7 +42,7 @@ export class Transaction {
     try {
       const committed = await commitPrimary(this.#cluster, { startTs, primary, keys: listed ?? [primary], approve });
       this.#mayRollBack = false;
-      await this.#finish(committed.commitTs, listed && committed.keysLeft);
+      if (!this.ticket.leavesSecondaries) await this.#finish(committed.commitTs, listed && committed.keysLeft);
     } catch (error) {
       if (error instanceof TindraError && error.code === "COMMIT_OUTCOME_UNKNOWN") this.#mayRollBack = false;
       throw error;
@@ -67,7 +67,7 @@ export class Transaction {
     try {
       await (keys
         ? finishKeys(this.#cluster, outcome, keys)
-        : finishRegions(this.#cluster, outcome, this.#footprint.spans()));
+        : finishRegions(this.#cluster, outcome, this.#footprint.spans(), this.ticket.concurrency));
       return true;
     } catch {
       return false;

@@ -31,7 +31,7 @@ export class Call {
       .on("trailers", (trailers: IncomingHttpHeaders) => this.#readStatus(trailers))
       .on("data", (chunk: Buffer) => this.#receive(chunk))
       .on("end", () => this.#settle())
-      .on("error", (error) => this.cancel(new NoReply(reasonOf(error), false)))
+      .on("error", (error: Error) => this.cancel(new NoReply(reasonOf(error), false)))
       .on("close", () => this.#listener && this.cancel(new NoReply("the connection was closed", false)));
   }
 

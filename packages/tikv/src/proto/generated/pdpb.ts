@@ -178,6 +178,33 @@ export const GetGCStateResponse: wire.Message<GetGCStateResponse> = wire.message
   gcState: [2, wire.nested(GCState)],
 }));
 
+export type ScatterRegionRequest = Readonly<{ header?: RequestHeader; regionsId: readonly bigint[] }>;
+export const ScatterRegionRequest: wire.Message<ScatterRegionRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+  regionsId: [6, wire.repeated(wire.uint64)],
+}));
+
+export type ScatterRegionResponse = Readonly<{ header?: ResponseHeader }>;
+export const ScatterRegionResponse: wire.Message<ScatterRegionResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+}));
+
+export type GetOperatorRequest = Readonly<{ header?: RequestHeader; regionId: bigint }>;
+export const GetOperatorRequest: wire.Message<GetOperatorRequest> = wire.message(() => ({
+  header: [1, wire.nested(RequestHeader)],
+  regionId: [2, wire.uint64],
+}));
+
+export const OperatorStatus = { SUCCESS: 0, TIMEOUT: 1, CANCEL: 2, REPLACE: 3, RUNNING: 4 } as const;
+export type OperatorStatus = (typeof OperatorStatus)[keyof typeof OperatorStatus];
+
+export type GetOperatorResponse = Readonly<{ header?: ResponseHeader; desc: Uint8Array; status: OperatorStatus }>;
+export const GetOperatorResponse: wire.Message<GetOperatorResponse> = wire.message(() => ({
+  header: [1, wire.nested(ResponseHeader)],
+  desc: [3, wire.bytes],
+  status: [4, wire.int32],
+}));
+
 export const PD = {
   GetMembers: wire.unary("/pdpb.PD/GetMembers", GetMembersRequest, GetMembersResponse),
   Tso: wire.duplex("/pdpb.PD/Tso", TsoRequest, TsoResponse),
@@ -187,6 +214,8 @@ export const PD = {
   GetPrevRegion: wire.unary("/pdpb.PD/GetPrevRegion", GetRegionRequest, GetRegionResponse),
   GetRegionByID: wire.unary("/pdpb.PD/GetRegionByID", GetRegionByIDRequest, GetRegionResponse),
   ScanRegions: wire.unary("/pdpb.PD/ScanRegions", ScanRegionsRequest, ScanRegionsResponse),
+  ScatterRegion: wire.unary("/pdpb.PD/ScatterRegion", ScatterRegionRequest, ScatterRegionResponse),
+  GetOperator: wire.unary("/pdpb.PD/GetOperator", GetOperatorRequest, GetOperatorResponse),
   UpdateServiceGCSafePoint: wire.unary(
     "/pdpb.PD/UpdateServiceGCSafePoint",
     UpdateServiceGCSafePointRequest,

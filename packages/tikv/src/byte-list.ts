@@ -32,3 +32,26 @@ export function sliceList({ data, starts, ends }: ByteList, from: number, to: nu
 export function sliceMutations({ ops, keys, values }: Mutations, from: number, to: number): Mutations {
   return { ops: ops.subarray(from, to), keys: sliceList(keys, from, to), values: sliceList(values, from, to) };
 }
+
+export function compareItems({ data, starts, ends }: ByteList, a: number, b: number): number {
+  let i = starts[a]!;
+  let j = starts[b]!;
+  const endA = ends[a]!;
+  const endB = ends[b]!;
+  for (; i < endA && j < endB; i++, j++) if (data[i] !== data[j]) return data[i]! - data[j]!;
+  return endA - i - (endB - j);
+}
+
+/** The items' indexes, least item first. */
+export function ascendingOrder(list: ByteList): number[] {
+  return Array.from(list.starts, (_, index) => index).sort((a, b) => compareItems(list, a, b));
+}
+
+export function pickItems({ data, starts, ends }: ByteList, indexes: readonly number[]): ByteList {
+  const picked = { data, starts: new Int32Array(indexes.length), ends: new Int32Array(indexes.length) };
+  for (let i = 0; i < indexes.length; i++) {
+    picked.starts[i] = starts[indexes[i]!]!;
+    picked.ends[i] = ends[indexes[i]!]!;
+  }
+  return picked;
+}

@@ -5,10 +5,13 @@ import type { kvrpcpb } from "./proto/index.ts";
 /** Carries the key, so that a caller who knows the table can say which value it was. */
 export class DuplicateKey extends TindraError {
   readonly key: Uint8Array;
+  /** What the write had for the key. */
+  readonly value: Uint8Array | undefined;
 
-  constructor(key: Uint8Array) {
+  constructor(key: Uint8Array, value?: Uint8Array) {
     super("DUPLICATE_KEY", `The key ${hex(key)} already exists.`);
     this.key = key;
+    this.value = value;
   }
 }
 

@@ -1,9 +1,9 @@
 import { internalError } from "@tindra/core";
-import { type ByteList, listOf } from "./byte-list.ts";
+import { ascendingOrder, type ByteList, compareItems, itemAt, listOf, pickItems } from "./byte-list.ts";
 import { Cluster, type ClusterSpec } from "./cluster.ts";
 import { mapConcurrently } from "./concurrently.ts";
 import { keyFailure } from "./key-errors.ts";
-import { clipRanges, compareKeys, hex, type KeyRange, successor } from "./keys.ts";
+import { clipRanges, compareKeys, type KeyRange, successor } from "./keys.ts";
 import { resolveLocks } from "./locks/resolver.ts";
 import { type Init, kvrpcpb, tikvpb } from "./proto/index.ts";
 import { type Claim, withoutClaim } from "./retention.ts";
@@ -14,6 +14,7 @@ import { unlessAborted } from "./unless-aborted.ts";
 
 const PAIRS_PER_SCAN = 256;
 const REGIONS_AT_ONCE = 32;
+const NO_VALUE = new Uint8Array(0);
 
 export type Pair = Readonly<{ key: Uint8Array; value: Uint8Array }>;
 
@@ -118,14 +119,34 @@ export class Snapshot {
 
   /** The value of each key, in the order given. */
   async batchGet(keys: readonly Uint8Array[]): Promise<(Uint8Array | undefined)[]> {
-    await this.ready;
-    const parts = await this.cluster.regions.group(listOf(keys.toSorted(compareKeys)), new Budget(this.signal));
-    const pairs = await mapConcurrently(parts, REGIONS_AT_ONCE, (part) => this.#getAll(part));
-    const values = new Map(pairs.flat().map(({ key, value }) => [hex(key), value]));
-    return this.confirm(keys.map((key) => values.get(hex(key))));
+    const values = await this.#valuesOf(listOf(keys));
+    return values.map((value) => (value.length > 0 ? value : undefined));
   }
 
-  async #getAll(keys: ByteList): Promise<Pair[]> {
+  /** The same in bulk, with an empty value for a key that is absent. The keys must stay as they are until it ends. */
+  async getAll(keys: ByteList): Promise<ByteList> {
+    return listOf(await this.#valuesOf(keys));
+  }
+
+  async #valuesOf(keys: ByteList): Promise<Uint8Array[]> {
+    await this.ready;
+    const order = ascendingOrder(keys);
+    const distinct = order.filter((index, at) => at === 0 || compareItems(keys, order[at - 1]!, index) < 0);
+    const parts = await this.cluster.regions.group(pickItems(keys, distinct), new Budget(this.signal));
+    const found = await mapConcurrently(parts, REGIONS_AT_ONCE, (part) => this.#pairsOf(part));
+    // No store promises an order.
+    const pairs = found.flat().sort((a, b) => compareKeys(a.key, b.key));
+    const values = new Array<Uint8Array>(order.length).fill(NO_VALUE);
+    let next = 0;
+    for (const index of order) {
+      const key = itemAt(keys, index);
+      while (next < pairs.length && compareKeys(pairs[next]!.key, key) < 0) next++;
+      if (next < pairs.length && compareKeys(pairs[next]!.key, key) === 0) values[index] = pairs[next]!.value;
+    }
+    return this.confirm(values);
+  }
+
+  async #pairsOf(keys: ByteList): Promise<Pair[]> {
     for (const budget = new Budget(this.signal); ;) {
       const request = (part: ByteList): Init<kvrpcpb.BatchGetRequest> => ({
         context: this.context,

@@ -1,5 +1,5 @@
 import { TindraError } from "@tindra/core";
-import { type ByteList, itemAt, type Mutations } from "../byte-list.ts";
+import { ascendingOrder, type ByteList, compareItems, itemAt, type Mutations, pickItems } from "../byte-list.ts";
 import { DuplicateKey } from "../key-errors.ts";
 import { MAX_KEY_BYTES } from "./ticket.ts";
 
@@ -12,10 +12,14 @@ export function mergeMutations(parts: readonly Mutations[]): Mutations {
   checkSizes(keys, values);
   if (lastOutOfOrder(keys) === undefined) return { ops, keys, values };
 
-  const order = Array.from(ops, (_, index) => index).sort((a, b) => compareItems(keys, a, b));
-  const sorted = { ops: Uint8Array.from(order, (i) => ops[i]!), keys: pick(keys, order), values: pick(values, order) };
+  const order = ascendingOrder(keys);
+  const sorted = {
+    ops: Uint8Array.from(order, (i) => ops[i]!),
+    keys: pickItems(keys, order),
+    values: pickItems(values, order),
+  };
   const repeated = lastOutOfOrder(sorted.keys);
-  if (repeated !== undefined) throw new DuplicateKey(itemAt(sorted.keys, repeated));
+  if (repeated !== undefined) throw new DuplicateKey(itemAt(sorted.keys, repeated), itemAt(sorted.values, repeated));
   return sorted;
 }
 
@@ -58,22 +62,4 @@ function checkSizes(keys: ByteList, values: ByteList): void {
 function lastOutOfOrder(list: ByteList): number | undefined {
   for (let i = list.starts.length - 1; i > 0; i--) if (compareItems(list, i - 1, i) >= 0) return i;
   return undefined;
-}
-
-function compareItems({ data, starts, ends }: ByteList, a: number, b: number): number {
-  let i = starts[a]!;
-  let j = starts[b]!;
-  const endA = ends[a]!;
-  const endB = ends[b]!;
-  for (; i < endA && j < endB; i++, j++) if (data[i] !== data[j]) return data[i]! - data[j]!;
-  return endA - i - (endB - j);
-}
-
-function pick({ data, starts, ends }: ByteList, order: readonly number[]): ByteList {
-  const picked = { data, starts: new Int32Array(order.length), ends: new Int32Array(order.length) };
-  for (let i = 0; i < order.length; i++) {
-    picked.starts[i] = starts[order[i]!]!;
-    picked.ends[i] = ends[order[i]!]!;
-  }
-  return picked;
 }

@@ -1,7 +1,7 @@
 import { itemAt, type Mutations, sliceMutations } from "../byte-list.ts";
 import type { Cluster } from "../cluster.ts";
 import { mapConcurrently } from "../concurrently.ts";
-import { keyFailure } from "../key-errors.ts";
+import { DuplicateKey, keyFailure } from "../key-errors.ts";
 import { countBefore } from "../keys.ts";
 import { resolveLocks } from "../locks/resolver.ts";
 import { type kvrpcpb, tikvpb } from "../proto/index.ts";
@@ -86,6 +86,8 @@ async function send(
     const reply = await cluster.attempt(region, tikvpb.Tikv.KvPrewrite, request, budget);
     if (!reply) break;
     if (reply.errors.length === 0) return;
+    const taken = reply.errors.find((error) => error.alreadyExist)?.alreadyExist!.key;
+    if (taken) throw new DuplicateKey(taken, itemAt(mutations.values, countBefore(mutations.keys, taken)));
     const locks = reply.errors.map((error) => olderLock(error, startVersion));
     await resolveLocks(cluster, locks, budget);
   }

@@ -1,5 +1,6 @@
 export { AGGREGATES, EXAMPLE_ROWS } from "./aggregates.ts";
-export { assignTo, castExpression, coerce } from "./cast/typing.ts";
+export { assignedType, assignTo } from "./assign/typing.ts";
+export { castExpression, coerce } from "./cast/typing.ts";
 export * from "./compile/datum.ts";
 export * from "./compile/order.ts";
 export type * from "./definition.ts";

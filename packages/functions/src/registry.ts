@@ -9,6 +9,7 @@ import {
   TindraError,
 } from "@tindra/core";
 import { AGGREGATES, CHECKED_SUM, TUPLE } from "./aggregates.ts";
+import { ASSIGNMENTS } from "./assign/typing.ts";
 import { castImplementation } from "./cast/implementation.ts";
 import { alwaysConverts } from "./cast/typing.ts";
 import type { AggregateFunction, Implementation, Operation, ResolvedAggregate, ScalarFunction } from "./definition.ts";
@@ -57,7 +58,10 @@ function byName<T extends ScalarFunction | AggregateFunction>(definitions: reado
 const scalars = byName(SCALAR_FUNCTIONS);
 const aggregates = byName(AGGREGATES);
 const operations = new Map(
-  [...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, ...MYSQL_OPERATIONS, CHECKED_SUM, TUPLE].map((each) => [each.name, each]),
+  [...SCALAR_FUNCTIONS, ...TIME_OPERATIONS, ...MYSQL_OPERATIONS, ...ASSIGNMENTS, CHECKED_SUM, TUPLE].map((each) => [
+    each.name,
+    each,
+  ]),
 );
 
 /** `otherNames` are the caller's own functions, to suggest as well. */

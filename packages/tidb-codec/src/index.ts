@@ -9,7 +9,7 @@ export * from "./bytes/datum.ts";
 export { decimalBytes, decodeDecimal, encodeDecimal } from "./bytes/decimal.ts";
 export * from "./bytes/keys.ts";
 export { packTime, unpackTime } from "./bytes/time.ts";
-export { dataTypeOf, hasOrderedKeys, isPlainType, isReadableType } from "./columns/codecs.ts";
+export { asWritten, dataTypeOf, hasOrderedKeys, isPlainType, isReadableType, writeTypeOf } from "./columns/codecs.ts";
 export * from "./results/encodings.ts";
 export * from "./schema/field-type.ts";
 export { indexHolds } from "./schema/restored-data.ts";

@@ -4,6 +4,7 @@ import { visibleColumns } from "./schema/columns.ts";
 import { fieldsOf, uniqueKeysOf } from "./schema/fields.ts";
 import type { Target } from "./statement.ts";
 import { tableStatistics } from "./statistics/table-statistics.ts";
+import { defaultValue } from "./write/defaults.ts";
 import { planDelete } from "./write/delete.ts";
 import { planInsert } from "./write/insert.ts";
 
@@ -15,6 +16,7 @@ export function tidbTable(name: readonly string[], target: Target, showsRowId: b
     fields: fieldsOf(info, target.newCollations, showsRowId),
     uniqueKeys: uniqueKeysOf(info),
     statistics: tableStatistics(target),
+    defaultValue: (field) => defaultValue(target, columns[field]!),
     offer: (offer) => answerOffer(target, offer),
     writer: {
       write: ([change, ...others]) => {

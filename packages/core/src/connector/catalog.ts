@@ -55,6 +55,8 @@ export interface View {
 /** A column's type as MySQL declares it, which decides what stored text makes of its values. -1 is unspecified. */
 export type MysqlType = Readonly<{
   name: string;
+  /** As a user would write it, such as `VARCHAR(10)`. */
+  declared: string;
   length: number;
   scale: number;
   unsigned: boolean;

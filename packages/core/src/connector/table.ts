@@ -7,6 +7,8 @@ import type { Writer } from "./write.ts";
 export type Field = Readonly<{
   name: string;
   type: DataType;
+  /** The type of the values that it is given, if it holds some that `type` does not. */
+  writeType?: DataType;
   /** False promises that no row reads as NULL. */
   nullable: boolean;
   /** Out of reach of SQL, as a row id is. DELETE reads it to find the row again. */
@@ -43,6 +45,8 @@ export interface Table {
   readonly uniqueKeys: readonly (readonly number[])[];
   readonly statistics: TableStatistics;
   offer(offer: ScanOffer): ScanAnswer;
+  /** What DEFAULT stands for, in the field's write type. It may differ from row to row, and throws if there is none. */
+  defaultValue?(field: number): Expression;
   /** Absent if the table is read-only. Tables that have one writer can be changed in one transaction. */
   readonly writer?: Writer;
 }

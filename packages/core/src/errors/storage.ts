@@ -1,5 +1,6 @@
 /** Conditions of TiDB's storage, be it a cluster or the embedded store. */
 export const STORAGE_CONDITIONS = {
+  AUTO_RANDOM_EXPLICIT_INSERT: "428C9",
   COMMIT_OUTCOME_UNKNOWN: "40003",
   DUPLICATE_KEY: "23505",
   ENTRY_TOO_LARGE: "54000",

@@ -21,13 +21,12 @@ export type Literal = Readonly<{ kind: "literal"; value: Value; type: DataType; 
  */
 export type Call = Readonly<{ kind: "call"; name: string; args: readonly Expression[]; type: DataType; span?: Span }>;
 
-/** A value that does not convert is an error, or NULL for TRY_CAST. `column` names the target of an INSERT. */
+/** A value that does not convert is an error, or NULL for TRY_CAST. */
 export type Cast = Readonly<{
   kind: "cast";
   args: readonly [Expression];
   type: DataType;
   onFailure: "error" | "null";
-  column?: string;
   span?: Span;
 }>;
 

@@ -5,6 +5,8 @@ import { formatFraction, formatInterval } from "./interval.ts";
 import type { TimeZone } from "./time-zone.ts";
 import { type Present, textOf } from "./value.ts";
 
+const SHOWN_CHARACTERS = 100;
+
 /** The text that Spark's `CAST(value AS STRING)` gives. */
 export function formatValue(value: Present, type: DataType, zone: TimeZone): string {
   switch (type.kind) {
@@ -28,6 +30,11 @@ export function formatValue(value: Present, type: DataType, zone: TimeZone): str
     default:
       return String(value);
   }
+}
+
+/** As much of a value's text as an error shows. */
+export function shownText(text: string): string {
+  return text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS).replace(/\p{Surrogate}$/u, "")}...` : text;
 }
 
 function pad(number: number, digits = 2): string {

@@ -8,6 +8,7 @@ import {
   isVariableWidth,
   MICROS_PER_DAY,
   type Present,
+  shownText,
   typeName,
 } from "@tindra/core";
 import { type Datum, isExact, narrowDatum, type NarrowDatum, nullDatum, realDatum } from "../compile/datum.ts";
@@ -17,13 +18,12 @@ import { isExactNumber } from "../typing/coercion.ts";
 import { convert } from "./convert.ts";
 import { exactAsText } from "./number-text.ts";
 
-const SHOWN_CHARACTERS = 100;
 /** Up to here a power of ten is exact as a double, so one division rounds rightly. */
 const MAX_EXACT_EXPONENT = 22;
 
-export function castImplementation({ args, type, onFailure, column }: Cast): Strict {
+export function castImplementation({ args, type, onFailure }: Cast): Strict {
   // Even in ANSI mode, Spark makes NULL of a NaN or an infinity that is cast to DECIMAL.
-  const dropsNonFinite = isFloating(args[0].type) && type.kind === "decimal" && column === undefined;
+  const dropsNonFinite = isFloating(args[0].type) && type.kind === "decimal";
   return {
     givesNull: onFailure === "null" || dropsNonFinite,
     compile: compileCast,
@@ -31,37 +31,32 @@ export function castImplementation({ args, type, onFailure, column }: Cast): Str
       const [from] = call.argumentTypes;
       const converted = convert(value!, from!, call.type, call.zone);
       if (converted !== undefined) return converted;
-      return onFailure === "null" || (dropsNonFinite && !Number.isFinite(value))
-        ? null
-        : refuse(value!, from!, column, call);
+      return onFailure === "null" || (dropsNonFinite && !Number.isFinite(value)) ? null : refuse(value!, from!, call);
     },
   };
 }
 
-function refuse(value: Present, from: DataType, column: string | undefined, call: Evaluation): never {
-  const text = formatValue(value, from, call.zone);
-  const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}...` : text;
-  const target = column === undefined ? typeName(call.type) : `the ${typeName(call.type)} column \`${column}\``;
+function refuse(value: Present, from: DataType, call: Evaluation): never {
+  const shown = shownText(formatValue(value, from, call.zone));
   const problem =
     from.kind === "string" ? `The text '${shown}' is not a value of` : `The ${typeName(from)} ${shown} does not fit`;
   return call.fail(
-    failureCode(value, from, call.type, column),
-    `${problem} ${target}. Correct it, or use TRY_CAST to get NULL.`,
+    failureCode(value, from, call.type),
+    `${problem} ${typeName(call.type)}. Correct it, or use TRY_CAST to get NULL.`,
   );
 }
 
-function failureCode(value: Present, from: DataType, to: DataType, column: string | undefined): ErrorCode {
+function failureCode(value: Present, from: DataType, to: DataType): ErrorCode {
   if (from.kind === "string") {
     const isNumber =
       to.kind === "decimal" && /^\s*[+-]?[\d.]+(e[+-]?\d+)?\s*$/i.test(value as string) && !Number.isNaN(Number(value));
     return isNumber ? "NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION" : "CAST_INVALID_INPUT";
   }
-  if (column !== undefined) return "CAST_OVERFLOW_IN_TABLE_INSERT";
   if (to.kind === "timestamp" && typeof value === "number" && !Number.isFinite(value)) return "CAST_INVALID_INPUT";
   return to.kind === "decimal" ? "NUMERIC_VALUE_OUT_OF_RANGE.WITH_SUGGESTION" : "CAST_OVERFLOW";
 }
 
-function compileCast(site: Site, input: Datum): Datum | undefined {
+export function compileCast(site: Site, input: Datum): Datum | undefined {
   const { fn, type: to } = site;
   const from = input.type;
   if (from.kind === "void") return nullDatum(to);

@@ -21,7 +21,7 @@ import { asDecimal, convertsImplicitly, isExactNumber } from "../typing/coercion
 import { strengthOf } from "../typing/collations.ts";
 import { convert } from "./convert.ts";
 
-type Options = Readonly<{ onFailure?: Cast["onFailure"]; span?: Span; column?: string }>;
+type Options = Readonly<{ onFailure?: Cast["onFailure"]; span?: Span }>;
 
 /** CAST and TRY_CAST, which refuse the pairs of types that ANSI mode does. */
 export function castExpression(input: Expression, type: DataType, options: Options = {}): Expression {
@@ -39,16 +39,7 @@ export function coerce(input: Expression, type: DataType, span?: Span): Expressi
   return cast(input, type, { span });
 }
 
-/** A value for a column. Beyond Spark, it takes text for any type, and booleans as 0 and 1, as TiDB's users expect. */
-export function assignTo(input: Expression, type: DataType, column: string, span?: Span): Expression {
-  const isBit = input.kind === "literal" && isInteger(input.type) && [0, 1].includes(Number(input.value));
-  const asBit = type.kind === "boolean" ? isBit : input.type.kind === "boolean" && isNumeric(type);
-  if (asBit || convertsImplicitly(input.type, type)) return cast(input, type, { span, column });
-  const detail = `Cannot write ${typeName(input.type)} to the ${typeName(type)} column \`${column}\`. Add a CAST.`;
-  throw new TindraError("INCOMPATIBLE_DATA_FOR_TABLE.CANNOT_SAFELY_CAST", detail, { span });
-}
-
-function cast(input: Expression, type: DataType, { onFailure = "error", span, column }: Options): Expression {
+function cast(input: Expression, type: DataType, { onFailure = "error", span }: Options): Expression {
   if (sameType(input.type, type)) {
     const isAsFirm = input.type.kind !== "string" || strengthOf(input.type) === strengthOf(type as StringType);
     return isAsFirm ? input : { ...input, type };
@@ -64,7 +55,7 @@ function cast(input: Expression, type: DataType, { onFailure = "error", span, co
     const value = convert(input.value, input.type, type, TimeZone.find("UTC")!);
     if (value !== undefined) return literal(value, type);
   }
-  return { kind: "cast", args: [input], type, onFailure, span, column };
+  return { kind: "cast", args: [input], type, onFailure, span };
 }
 
 function isCastAllowed(from: DataType, to: DataType): boolean {

@@ -15,7 +15,7 @@ function leadingNumber(text: Present): string {
   return LEADING_NUMBER.exec(text as string)?.[1] ?? "0";
 }
 
-function roundHalfEven(value: number): number {
+export function roundHalfEven(value: number): number {
   const rounded = Math.round(value);
   return Math.abs(value % 1) === 0.5 && rounded % 2 !== 0 ? rounded - 1 : rounded;
 }

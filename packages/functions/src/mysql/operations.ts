@@ -4,7 +4,8 @@ import { DATES } from "./dates.ts";
 import { JSON_OPERATIONS } from "./json.ts";
 import { NUMBERS } from "./numbers.ts";
 import { TEXTS } from "./texts.ts";
+import { UUIDS } from "./uuids.ts";
 
-export const MYSQL_OPERATIONS: readonly Operation[] = [NUMBERS, TEXTS, DATES, JSON_OPERATIONS]
+export const MYSQL_OPERATIONS: readonly Operation[] = [NUMBERS, TEXTS, DATES, JSON_OPERATIONS, UUIDS]
   .flat()
   .map((operation) => ({ ...operation, name: `mysql.${operation.name}` }));

@@ -9,9 +9,9 @@ import {
   unsupported,
   type Write,
 } from "@tindra/core";
-import { assignTo } from "@tindra/functions";
 import type { Syntax } from "@tindra/sql";
 import { computed, filter, project } from "../logical/build.ts";
+import { assignedType, assignTo } from "./assign.ts";
 import { type Environment, plainClause } from "./environment.ts";
 import { resolveCondition, unresolvedColumn } from "./expression.ts";
 import { checkDistinctNames, scanOf } from "./from.ts";
@@ -72,16 +72,16 @@ function rowsToInsert(statement: Syntax.Insert, fields: readonly Field[], enviro
     const cells = resolveCells(query, environment);
     checkWidth(statement, cells[0]!.length, fields);
     const assigned = cells.map((row, at) =>
-      row.map((cell, index) => assignTo(cell, fields[index]!.type, fields[index]!.name, query.rows[at]![index]!.span)),
+      row.map((cell, index) => assignTo(cell, fields[index]!, environment, query.rows[at]![index]!.span)),
     );
-    const output = fields.map(({ name, type }) => newAttribute(name, type));
+    const output = fields.map((field) => newAttribute(field.name, assignedType(field)));
     return evaluateCells(assigned, output, environment);
   }
   const plan = positional(analyzeQuery(query, environment));
   const output = outputOf(plan);
   checkWidth(statement, output.length, fields);
-  const columns = fields.map(({ name, type }, index) =>
-    computed(name, assignTo(output[index]!, type, name, query.span)),
+  const columns = fields.map((field, index) =>
+    computed(field.name, assignTo(output[index]!, field, environment, query.span)),
   );
   return project(plan, columns);
 }

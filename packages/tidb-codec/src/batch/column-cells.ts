@@ -1,22 +1,31 @@
 /** A column of a batch to cells, with the checks of TiDB's strict mode. */
 import { isUtf8 } from "node:buffer";
 import { type BytesColumn, type Column, columnReader, type ErrorCode, type FixedColumn } from "@tindra/core";
-import { columnOf, formatValue, isNullAt, type Present, TimeZone, TindraError, unsupported } from "@tindra/core";
+import {
+  columnOf,
+  formatValue,
+  isNullAt,
+  type Present,
+  shownText,
+  TimeZone,
+  TindraError,
+  unsupported,
+} from "@tindra/core";
 import { type I32, load, routine, Workspace } from "@tindra/wasm";
+import { MAX_FLOAT } from "../bytes/vector.ts";
 import type { FixedCodec, TextForm } from "../columns/codec.ts";
-import { codecOf } from "../columns/codecs.ts";
+import { asWritten, codecOf } from "../columns/codecs.ts";
 import { floatLimits, readFloatCell, writeFloatCell } from "../columns/float.ts";
 import { readWord } from "../columns/integer.ts";
 import { hasEqualMembers } from "../columns/members.ts";
 import { fieldTypeName, Flag, hasFlag, hasMembers, isBlobType, isStringType } from "../schema/field-type.ts";
-import { isTextType, Tp, type TypedColumn } from "../schema/field-type.ts";
+import { type FieldType, isTextType, Tp, type TypedColumn } from "../schema/field-type.ts";
 import { CellBatch, cellKernel, type Cells, NULL_CELL, storeCell } from "./cells.ts";
 import { ifNull, memoize, NO_FAILURE, putValidity } from "./kernels.ts";
 import { putIntegers } from "./slots.ts";
 import { checkText, limitBytes, limitChar, limitVarchar, MAX_CODE_POINT, padBytes } from "./strings.ts";
 
 export const THROUGH_TIDB = "Write to this table through TiDB.";
-const SHOWN_CHARACTERS = 60;
 
 /** The highest code point of each character set. TiDB takes any UTF-8 for latin1. */
 const HIGHEST_CODE_POINTS: Readonly<Record<string, number>> = {
@@ -43,15 +52,20 @@ const fixedCells = memoize((codec: FixedCodec) =>
 );
 
 /** The argument is the address of two doubles, the limits of a FLOAT(m,d) or a DOUBLE(m,d). */
-const roundToPlaces = memoize((isFloat: boolean) =>
-  cellKernel(({ fn, cell, output, argument, failIf }) => {
-    const [shift, highest] = [load.f64(argument), load.f64(argument, 8)];
-    const value = fn.let(readFloatCell(fn, cell.start).mul(shift).nearest().div(shift));
-    failIf(value.abs().gt(highest));
-    writeFloatCell(fn, output.at, isFloat ? fn.let(value.toFloat()) : value);
-    output.skip(8);
-  }),
-);
+const roundToPlaces = cellKernel(({ fn, cell, output, argument, failIf }) => {
+  const [shift, highest] = [load.f64(argument), load.f64(argument, 8)];
+  const value = fn.let(readFloatCell(fn, cell.start).mul(shift).nearest().div(shift));
+  failIf(value.abs().gt(highest));
+  writeFloatCell(fn, output.at, value);
+  output.skip(8);
+});
+
+const narrowToFloat = cellKernel(({ fn, cell, output, failIf }) => {
+  const value = fn.let(readFloatCell(fn, cell.start));
+  failIf(value.abs().gt(MAX_FLOAT));
+  writeFloatCell(fn, output.at, fn.let(value.toFloat()));
+  output.skip(8);
+});
 
 /** Strict mode does not store an ENUM's error value. */
 const refuseZero = cellKernel(({ fn, cell, failIf }) => {
@@ -76,18 +90,32 @@ export function assertReadsUnambiguously({ name, type }: TypedColumn): void {
   }
 }
 
-/** The cells of values that are to be stored, which may have been rounded, cut or padded. */
-export function checkedCells(batch: CellBatch, target: TypedColumn, column: Column): Cells {
+/**
+ * The cells of values that are to be stored, which may have been rounded, cut or padded. They have the column's write
+ * type, or the type that it reads as.
+ */
+export function checkedCells(batch: CellBatch, declared: TypedColumn, column: Column): Cells {
+  const target = hasWriteType(declared, column) ? asWritten(declared) : declared;
   const { type } = target;
   if (column.validity && hasFlag(type, Flag.notNull)) assertNoNulls(target, column, batch.rows);
   if (isStringType(type)) return checkedStrings(batch, target, column as BytesColumn);
   const cells = storedCells(batch, target, column);
   if (type.tp === Tp.enum) return batch.map(refuseZero, cells, { onFailure: invalidText(target, column) });
-  const limits = codecOf(target).datum === "float" && floatLimits(type);
-  if (!limits) return cells;
-  const argument = batch.workspace.put(new Uint8Array(Float64Array.of(limits.shift, limits.highest).buffer));
-  const options = { writes: cells.maxBytes, argument, onFailure: outOfRange(target, column) };
-  return batch.map(roundToPlaces(type.tp === Tp.float), cells, options);
+  return codecOf(target).datum === "float" ? roundedFloats(batch, type, cells, outOfRange(target, column)) : cells;
+}
+
+/** Where the two types differ in more than range, the column's layout tells which it has. */
+function hasWriteType({ type }: TypedColumn, column: Column): boolean {
+  if (column.kind === "bytes") return type.reading !== "stored";
+  return type.tp === Tp.float ? column.width === 8 : type.tp !== Tp.decimal;
+}
+
+function roundedFloats(batch: CellBatch, type: FieldType, cells: Cells, onFailure: (row: number) => Error): Cells {
+  const options = { writes: cells.maxBytes, onFailure };
+  const limits = floatLimits(type);
+  const argument = limits && batch.workspace.put(new Uint8Array(Float64Array.of(limits.shift, limits.highest).buffer));
+  const rounded = argument === undefined ? cells : batch.map(roundToPlaces, cells, { ...options, argument });
+  return type.tp === Tp.float ? batch.map(narrowToFloat, rounded, options) : rounded;
 }
 
 /** Whether an INSERT of the value would succeed. */
@@ -161,8 +189,7 @@ function invalidText(target: TypedColumn, column: Column): (row: number) => Erro
 function rejection(code: ErrorCode, complaint: string, target: TypedColumn, column: Column): (row: number) => Error {
   return (row) => {
     const { dataType } = codecOf(target);
-    const text = formatValue(columnReader(column, dataType)(row)!, dataType, TimeZone.find("UTC")!);
-    const shown = text.length > SHOWN_CHARACTERS ? `${text.slice(0, SHOWN_CHARACTERS)}...` : text;
+    const shown = shownText(formatValue(columnReader(column, dataType)(row)!, dataType, TimeZone.find("UTC")!));
     const value = `'${shown}${dataType.kind === "timestamp" ? " UTC" : ""}'`;
     const detail = `The value ${value} ${complaint} column \`${target.name}\` of type ${fieldTypeName(target.type)}.`;
     return new TindraError(code, detail);

@@ -83,3 +83,12 @@ export function tableKey(databaseId: number, tableId: number): Buffer {
 export function rowIdCounterKey(databaseId: number, tableId: number): Buffer {
   return fieldKey(`DB:${databaseId}`, `TID:${tableId}`);
 }
+
+/** Takes its place for AUTO_INCREMENT in a table with AUTO_ID_CACHE=1. */
+export function autoIncrementCounterKey(databaseId: number, tableId: number): Buffer {
+  return fieldKey(`DB:${databaseId}`, `IID:${tableId}`);
+}
+
+export function autoRandomCounterKey(databaseId: number, tableId: number): Buffer {
+  return fieldKey(`DB:${databaseId}`, `TARID:${tableId}`);
+}

@@ -5,7 +5,7 @@ import { plainNumber, shortestOfFloat } from "./number-text.ts";
 export const VECTOR_HEADER_BYTES = 4;
 export const VECTOR_ELEMENT_BYTES = 4;
 const MAX_DIMENSIONS = 16_383;
-const MAX_FLOAT = (2 - 2 ** -23) * 2 ** 127;
+export const MAX_FLOAT = (2 - 2 ** -23) * 2 ** 127;
 
 const elementAt = (index: number): number => VECTOR_HEADER_BYTES + index * VECTOR_ELEMENT_BYTES;
 

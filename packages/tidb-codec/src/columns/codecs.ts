@@ -31,6 +31,8 @@ const byObject = new WeakMap<FieldType, Codec | undefined>();
 /** Equal types share a fixed codec, and so its compiled kernels. */
 const byContent = new Map<string, Codec>();
 
+const writtenTypes = new WeakMap<FieldType, FieldType>();
+
 function findCodec(type: FieldType): Codec | undefined {
   if (byObject.has(type)) return byObject.get(type);
   const key = [type.tp, type.flag & Flag.unsigned, type.flen, type.decimal, type.reading].join();
@@ -67,4 +69,15 @@ export function codecOf({ name, type }: TypedColumn): Codec {
 export function dataTypeOf(column: TypedColumn, newCollations: boolean): DataType {
   const { dataType } = codecOf(column);
   return dataType.kind === "string" && !newCollations ? STRING : dataType;
+}
+
+/** The column as it takes new values, whatever the options for reading: its type then has every value that it can hold. */
+export function asWritten({ name, type }: TypedColumn): TypedColumn {
+  const written = writtenTypes.get(type) ?? { ...type, reading: "written" };
+  writtenTypes.set(type, written);
+  return { name, type: written };
+}
+
+export function writeTypeOf(column: TypedColumn, newCollations: boolean): DataType {
+  return dataTypeOf(asWritten(column), newCollations);
 }

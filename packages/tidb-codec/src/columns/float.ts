@@ -4,9 +4,10 @@ import { SIGN_BIT } from "../bytes/comparable.ts";
 import { type FieldType, Flag, hasFlag, Tp } from "../schema/field-type.ts";
 import type { FixedCodec } from "./codec.ts";
 
-/** A FLOAT's cell holds it widened to a double. */
+/** A FLOAT's cell holds it widened to a double. One that is written as a DOUBLE must still be narrowed. */
 export function floatCodec(type: FieldType): FixedCodec {
-  const [bytes, read] = type.tp === Tp.float ? ([4, load.f32] as const) : ([8, load.f64] as const);
+  const isNarrow = type.tp === Tp.float && type.reading !== "written";
+  const [bytes, read] = isNarrow ? ([4, load.f32] as const) : ([8, load.f64] as const);
   return {
     kind: "fixed",
     datum: "float",

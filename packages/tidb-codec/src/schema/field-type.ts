@@ -19,9 +19,10 @@ export type FieldType = Readonly<{
  *   decimal   BIT(64) as DECIMAL(20,0)
  *   string    a DECIMAL of more than 38 digits as text
  *   strict    a zero date as an error
+ *   written   the form in which a write gives values: the first three of these, and FLOAT as DOUBLE
  *   stored    the embedded store's view, in which no value is refused: JSON, VECTOR and wide decimals stay as bytes
  */
-export type Reading = "integer" | "decimal" | "string" | "strict" | "stored";
+export type Reading = "integer" | "decimal" | "string" | "strict" | "written" | "stored";
 
 /** What the codecs need to know of a column. The name is for errors. */
 export type TypedColumn = Readonly<{ name: string; type: FieldType }>;
@@ -66,6 +67,7 @@ export const Flag = {
   binary: 128,
   autoIncrement: 512,
   noDefault: 4096,
+  onUpdateNow: 8192,
   /** The column is being made NOT NULL. */
   preventNullInsert: 1 << 20,
 } as const;

@@ -71,8 +71,10 @@ export type TableInfo = Readonly<{
   tiflashIds: readonly number[];
   /** A view's SELECT, in MySQL's dialect. */
   viewText?: string;
+  shardRowIdBits: number;
   maxShardRowIdBits: number;
   autoRandomBits: number;
+  autoRandomRangeBits: number;
   /** AUTO_INCREMENT comes from a service in TiDB, and not from the row id counter. */
   centralAutoIncrement: boolean;
   /** Set when the table has moved between databases, which may leave its counters behind. */
@@ -119,8 +121,10 @@ export function parseTableInfo(bytes: Uint8Array): TableInfo {
     partitioning,
     tiflashIds: tiflashIds(json, partitioning),
     viewText: json.at("view").at("view_select").text || undefined,
+    shardRowIdBits: json.at("shard_row_id_bits").number,
     maxShardRowIdBits: json.at("max_shard_row_id_bits").number,
     autoRandomBits: json.at("auto_random_bits").number,
+    autoRandomRangeBits: json.at("auto_random_range_bits").number || 64,
     centralAutoIncrement: json.at("version").number >= 5 && json.at("auto_id_cache").number === 1,
     formerDatabaseId: json.at("old_schema_id").number || undefined,
     references: enforcedForeignKeys(json).map((key) => ({

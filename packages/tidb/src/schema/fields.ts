@@ -1,7 +1,7 @@
 /** A stored table's columns and keys, as the planner knows them. */
 import { BINARY, BYTEWISE, canOrder, type Collation, type Field, type MysqlType, requireOrder } from "@tindra/core";
 import { type ColumnInfo, dataTypeOf, Flag, handleColumns, hasFlag, type IndexPart } from "@tindra/tidb-codec";
-import { isReadableType, ROW_ID_COLUMN, type TableInfo, Tp } from "@tindra/tidb-codec";
+import { fieldTypeName, isReadableType, ROW_ID_COLUMN, type TableInfo, Tp, writeTypeOf } from "@tindra/tidb-codec";
 import { isTimeColumn, visibleColumns } from "./columns.ts";
 import { memoized } from "./memoized.ts";
 
@@ -27,6 +27,7 @@ function fieldOf(column: ColumnInfo, newCollations: boolean): Field {
   const isReadable = isReadableType(type);
   const mysqlType: MysqlType = {
     name: type.tp === Tp.char && type.collation === "binary" ? "binary" : (TYPE_NAMES.get(type.tp) ?? "unknown"),
+    declared: fieldTypeName(type),
     length: type.flen,
     scale: type.decimal,
     unsigned: hasFlag(type, Flag.unsigned),
@@ -37,6 +38,7 @@ function fieldOf(column: ColumnInfo, newCollations: boolean): Field {
   return {
     name: column.name,
     type: isReadable ? dataTypeOf(column, newCollations) : BINARY,
+    writeType: isReadable ? writeTypeOf(column, newCollations) : undefined,
     // A zero date reads as NULL.
     nullable: !mysqlType.notNull || isTimeColumn(column),
     hidden: column.hidden,

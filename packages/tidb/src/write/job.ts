@@ -1,12 +1,13 @@
 /** What the two halves of a write send each other. */
 import type { RowFormat, TableInfo } from "@tindra/tidb-codec";
 import type { ClusterSpec, Ticket, Trace } from "@tindra/tikv";
+import type { IdSpec } from "./ids.ts";
 
 /** The input has the encoder's columns in order, less the row id of an insert. */
 export type WriteSpec = Readonly<{
   cluster: ClusterSpec;
   action: "insert" | "delete";
-  databaseId: number;
+  ids: IdSpec;
   table: TableInfo;
   newCollations: boolean;
   rowFormat: RowFormat;

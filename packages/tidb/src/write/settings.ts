@@ -77,6 +77,12 @@ const SAMPLE_FRACTION: Setting<number> = {
   },
 };
 
+export const EXPLICIT_AUTO_RANDOM = booleanSetting({
+  key: "spark.tindra.write.allowAutoRandomExplicitInsert",
+  description: "Lets INSERT give an AUTO_RANDOM column a value, as TiDB's allow_auto_random_explicit_insert does.",
+  default: "false",
+});
+
 export const WRITE_SETTINGS: readonly Setting<unknown>[] = [
   REPLACE,
   DEDUPLICATE,
@@ -91,6 +97,7 @@ export const WRITE_SETTINGS: readonly Setting<unknown>[] = [
   SKIP_SECONDARIES,
   TABLE_LOCK,
   SAMPLE_FRACTION,
+  EXPLICIT_AUTO_RANDOM,
 ];
 
 export function transactionOptions(settings: Settings): TransactionOptions {

@@ -21,6 +21,7 @@ import { databaseKey, type RowFormat, SYSTEM_DATABASE, tableKey } from "@tindra/
 import { compareKeys, Snapshot, Transaction } from "@tindra/tikv";
 import { CONNECTOR, type Target } from "../statement.ts";
 import { duplicateEntry } from "./duplicate.ts";
+import { idSpecOf } from "./ids.ts";
 import type { WriteReport, WriteSpec } from "./job.ts";
 import { ROW_FORMAT_VERSION } from "./settings.ts";
 
@@ -102,7 +103,7 @@ export class TableWrite implements Write {
     return {
       cluster: snapshot.cluster.spec,
       action,
-      databaseId: stored.database.info.id,
+      ids: idSpecOf(this.#target),
       table: stored.info,
       newCollations,
       rowFormat: settingValue(statement.settings, ROW_FORMAT_VERSION) as RowFormat,

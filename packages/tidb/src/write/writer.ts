@@ -23,7 +23,7 @@ export async function* writeRows(
   const { signal } = context;
   const report = (message: WriteReport): void => context.report(message);
   const prewriter: Prewriter = { cluster, ticket, signal, track: (trace) => report({ kind: "locking", trace }) };
-  const ids = action === "insert" ? new IdAllocator(cluster, spec.databaseId, table, signal) : undefined;
+  const ids = action === "insert" ? new IdAllocator(cluster, spec.ids, signal) : undefined;
   const encoder = new EntryEncoder(table, { newCollations, rowFormat, keysOnly: action === "delete" });
   const inFlight: Promise<void>[] = [];
   let rows = 0;

@@ -1,7 +1,6 @@
 /** When rows are wanted in the order of a key, the first few are simply the first that a scan meets. */
 import type { Attribute, Expression, SortOrder } from "@tindra/core";
-import { Flag, hasFlag, Tp } from "@tindra/tidb-codec";
-import { isTimeColumn } from "../schema/columns.ts";
+import { Flag, hasFlag, isDateType, Tp } from "@tindra/tidb-codec";
 import type { Key } from "./ranges/boxes.ts";
 import { fixedColumns, type Seek } from "./ranges/seek.ts";
 
@@ -28,7 +27,7 @@ export function directionOf(
     if (filters.some((filter) => excludesNull(filter, order.expression as Attribute))) return true;
     const { column } = key.columns[fixed + index]!;
     const wantsNullLowest = order.nullsFirst !== descending;
-    if (!isTimeColumn(column)) return wantsNullLowest || hasFlag(column.type, Flag.notNull);
+    if (!isDateType(column.type)) return wantsNullLowest || hasFlag(column.type, Flag.notNull);
     // Zero dates are NULL to us, and lie all over a key. Only a TIMESTAMP's has one place, just after the true NULLs.
     return column.type.tp === Tp.timestamp && wantsNullLowest && index === varying.length - 1;
   });

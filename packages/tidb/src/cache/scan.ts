@@ -1,6 +1,6 @@
 /** The main thread's half of a scan through the cache: what still holds is handed out, and the rest is to be filled. */
 import type { Column } from "@tindra/core";
-import { recordRange } from "@tindra/tidb-codec";
+import { isDateType, recordRange } from "@tindra/tidb-codec";
 import { Budget, compareKeys, isUnchanged, type KeyRange, mapConcurrently } from "@tindra/tikv";
 import { encodePlan } from "../access/dag.ts";
 import type { PhysicalTable } from "../partitions/prune.ts";
@@ -9,7 +9,6 @@ import type { ScannedColumn, Scope } from "../pushdown/scope.ts";
 import type { CacheReport, FillSplit, ReadSplit } from "../read/job.ts";
 import { PARTITIONS_AT_ONCE } from "../read/splits.ts";
 import { noteZeroDates } from "../read/zero-dates.ts";
-import { isTimeColumn } from "../schema/columns.ts";
 import type { Statement, Target } from "../statement.ts";
 import { type CachedColumn, type CachedRegion, columnKey } from "./column-cache.ts";
 
@@ -86,7 +85,7 @@ export function storeReport({ statement }: Target, { scanned }: Scope, report: C
   const columns = new Map<string, CachedColumn>();
   report.columns.forEach((values, index) => {
     const { column } = scanned[index]!;
-    const mayHaveZeroDates = report.hasZeroDates && isTimeColumn(column);
+    const mayHaveZeroDates = report.hasZeroDates && isDateType(column.type);
     if (values) columns.set(columnKey(column), { values, mayHaveZeroDates });
   });
   if (report.kind === "columns") return statement.cache.addColumns(report.entryId, columns);

@@ -1,8 +1,7 @@
 /** How a table's rows are placed in its partitions, made ready for pruning. */
 import { TindraError } from "@tindra/core";
 import { loadMysqlParser, type MysqlParser } from "@tindra/sql";
-import type { ColumnInfo, Partitioning, TableInfo } from "@tindra/tidb-codec";
-import { isTimeColumn } from "../schema/columns.ts";
+import { type ColumnInfo, isDateType, type Partitioning, type TableInfo } from "@tindra/tidb-codec";
 import { boundKey } from "./bounds.ts";
 import { type Bounds, type Formula, formulaOf } from "./formula.ts";
 import { byHash, byList, byRange, type Placement, type Tuple } from "./placement.ts";
@@ -80,7 +79,7 @@ function placementOf(
 function resultsOf(formula: Formula, columns: readonly ColumnInfo[], keys: readonly Spans[]): Spans {
   const nullable = columns.filter((_, at) => contains(keys[at]!, NUMBERS.null));
   // What is NULL to us may be a date with a zero in it, of which functions make anything.
-  if (nullable.some(isTimeColumn)) return everything(NUMBERS);
+  if (nullable.some(({ type }) => isDateType(type))) return everything(NUMBERS);
   const present = keys.map((spans) => intersect(spans, [{ start: NUMBERS.lowest, end: NUMBERS.max }]) as Spans<bigint>);
   const isMany = columns.length > 1 && present.reduce((count, spans) => count * spans.length, 1) > MAX_COMBINATIONS;
   let combinations = [new Map<ColumnInfo, Bounds>()];

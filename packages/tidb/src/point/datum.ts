@@ -1,8 +1,16 @@
 /** From `column = literal` to the one key datum that the rows which pass must have. */
 import { type Attribute, canOrder, type DataType, daysFromCivil, type Expression, isInteger } from "@tindra/core";
 import { type Literal, MICROS_PER_DAY, pow10, type Present } from "@tindra/core";
-import { type ColumnInfo, encodeKeyDatum, Flag, hasFlag, integerBits, isStringType, Tp } from "@tindra/tidb-codec";
-import { isTimeColumn } from "../schema/columns.ts";
+import {
+  type ColumnInfo,
+  encodeKeyDatum,
+  Flag,
+  hasFlag,
+  integerBits,
+  isDateType,
+  isStringType,
+  Tp,
+} from "@tindra/tidb-codec";
 
 const BIGINT_DIGITS = 19;
 const [FIRST_DAY, DAY_AFTER_LAST] = [daysFromCivil(1, 1, 1), daysFromCivil(10_000, 1, 1)];
@@ -24,7 +32,7 @@ export function isKeyedByValue(column: ColumnInfo, type: DataType): boolean {
   if (integerBits(column.type) || column.type.tp === Tp.decimal)
     return type.kind === "bigint" || type.kind === "decimal";
   if (isStringType(column.type)) return type.kind !== "string" || canOrder(type.collation);
-  return isTimeColumn(column);
+  return isDateType(column.type);
 }
 
 /** Null if no value of the column equals the literal, and undefined if we cannot tell. */
@@ -37,7 +45,7 @@ function storedValue({ value, type }: Literal, column: ColumnInfo): Present | nu
   if (value === null) return null;
   if (isInteger(type)) return storedNumber(BigInt(value as bigint), 0, column);
   if (type.kind === "decimal") return storedNumber(value as bigint, type.scale, column);
-  if (!isTimeColumn(column)) return value;
+  if (!isDateType(column.type)) return value;
   const day = type.kind === "date" ? (value as number) : Number((value as bigint) / MICROS_PER_DAY);
   return day > FIRST_DAY && day < DAY_AFTER_LAST ? value : undefined;
 }

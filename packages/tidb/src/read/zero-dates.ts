@@ -1,10 +1,10 @@
+import { isDateType } from "@tindra/tidb-codec";
 import type { Scope } from "../pushdown/scope.ts";
-import { isTimeColumn } from "../schema/columns.ts";
 import type { Target } from "../statement.ts";
 
 /** A scan has read a zero date as NULL, in one of its columns. Warns once a table. */
 export function noteZeroDates({ statement, stored: { info } }: Target, { scanned }: Pick<Scope, "scanned">): void {
-  const columns = scanned.map(({ column }) => column).filter(isTimeColumn);
+  const columns = scanned.map(({ column }) => column).filter(({ type }) => isDateType(type));
   if (columns.length === 0) return;
   const known = statement.zeroDates.get(info.id);
   if (!known)

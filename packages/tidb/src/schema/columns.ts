@@ -1,4 +1,4 @@
-import { type ColumnInfo, ROW_ID_COLUMN, type TableInfo, Tp, type TypedColumn } from "@tindra/tidb-codec";
+import { type ColumnInfo, ROW_ID_COLUMN, type TableInfo } from "@tindra/tidb-codec";
 import { memoized } from "./memoized.ts";
 
 /** The column of each of a table's fields. */
@@ -10,9 +10,4 @@ export const visibleColumns = memoized((table: TableInfo): readonly ColumnInfo[]
 /** The ids under which the table's rows are stored. */
 export function physicalIds(table: TableInfo): readonly number[] {
   return table.partitioning?.partitions.map(({ id }) => id) ?? [table.id];
-}
-
-/** Whether it can hold a zero date. */
-export function isTimeColumn({ type: { tp } }: TypedColumn): boolean {
-  return tp === Tp.date || tp === Tp.datetime || tp === Tp.timestamp;
 }

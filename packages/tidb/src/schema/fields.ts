@@ -1,8 +1,16 @@
 /** A stored table's columns and keys, as the planner knows them. */
 import { BINARY, BYTEWISE, canOrder, type Collation, type Field, type MysqlType, requireOrder } from "@tindra/core";
-import { type ColumnInfo, dataTypeOf, Flag, handleColumns, hasFlag, type IndexPart } from "@tindra/tidb-codec";
+import {
+  type ColumnInfo,
+  dataTypeOf,
+  Flag,
+  handleColumns,
+  hasFlag,
+  type IndexPart,
+  isDateType,
+} from "@tindra/tidb-codec";
 import { fieldTypeName, isReadableType, ROW_ID_COLUMN, type TableInfo, Tp, writeTypeOf } from "@tindra/tidb-codec";
-import { isTimeColumn, visibleColumns } from "./columns.ts";
+import { visibleColumns } from "./columns.ts";
 import { memoized } from "./memoized.ts";
 
 const TYPE_NAMES: ReadonlyMap<number, string> = new Map(Object.entries(Tp).map(([name, code]) => [code, name]));
@@ -40,7 +48,7 @@ function fieldOf(column: ColumnInfo, newCollations: boolean): Field {
     type: isReadable ? dataTypeOf(column, newCollations) : BINARY,
     writeType: isReadable ? writeTypeOf(column, newCollations) : undefined,
     // A zero date reads as NULL.
-    nullable: !mysqlType.notNull || isTimeColumn(column),
+    nullable: !mysqlType.notNull || isDateType(column.type),
     hidden: column.hidden,
     readOnly: column === ROW_ID_COLUMN,
     comment: column.comment || undefined,

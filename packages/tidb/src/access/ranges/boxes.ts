@@ -4,7 +4,7 @@
  */
 import { type Attribute, BOOLEAN, type Call, type Cast, type Expression, isInteger, isDatetime } from "@tindra/core";
 import { type Literal, literal } from "@tindra/core";
-import { isTimeColumn } from "../../schema/columns.ts";
+import { isDateType } from "@tindra/tidb-codec";
 import { intersectionOf, type Interval, NOT_NULL, ONLY_NULL, unionOf } from "./intervals.ts";
 import type { Comparison, KeyColumn } from "./key-column.ts";
 
@@ -101,7 +101,7 @@ function boxesOfTest({ name, args }: Call, key: Key): readonly Box[] {
 /** Zero dates are NULL to us, and lie all over the key: 2020-00-00, 2020-01-00. */
 function boxesOfNull(operand: Expression, key: Key): readonly Box[] {
   if (operand.kind !== "column") return ANYTHING;
-  return tested(operand, key, ({ column }) => (isTimeColumn(column) ? undefined : [ONLY_NULL]));
+  return tested(operand, key, ({ column }) => (isDateType(column.type) ? undefined : [ONLY_NULL]));
 }
 
 function isBoolean(value: boolean): Test {

@@ -28,7 +28,7 @@ export class Executor {
    */
   async *run(plan: PhysicalPlan, { settings, signal }: RunOptions): AsyncGenerator<Batch, void> {
     const pool = await (this.#pool ??= WorkerPool.start(this.#options));
-    yield* new QueryRun(plan, pool, this.#options.threads, settings).batches(signal);
+    yield* new QueryRun(plan, pool, this.#options, settings).batches(signal);
   }
 
   async close(): Promise<void> {

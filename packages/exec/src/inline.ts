@@ -40,6 +40,10 @@ export function soleTask(runtime: Runtime, batches: Task["batches"]): Task {
   return {
     runtime,
     partition: 0,
+    run: 0,
+    runBytes: Infinity,
+    startRun: needsPool,
+    runs: needsPool,
     batches,
     sharedMatches: () => undefined,
     claim: (_, count) => Array(count).keys(),

@@ -1,4 +1,4 @@
-import { integerSetting, type Setting } from "@tindra/core";
+import { integerSetting, type Setting, textSetting } from "@tindra/core";
 
 export const LOCAL_ROWS = integerSetting(
   {
@@ -11,4 +11,13 @@ export const LOCAL_ROWS = integerSetting(
   65_536,
 );
 
-export const EXEC_SETTINGS: readonly Setting<unknown>[] = [LOCAL_ROWS];
+const FOLDERS = textSetting({
+  key: "spark.local.dir",
+  description:
+    "The folder for rows that do not fit in memory; of a list, the first. If empty, the system's temporary folder.",
+  default: "",
+});
+
+export const LOCAL_DIR: Setting<string> = { ...FOLDERS, parse: (text) => text.split(",")[0]!.trim() };
+
+export const EXEC_SETTINGS: readonly Setting<unknown>[] = [LOCAL_ROWS, LOCAL_DIR];

@@ -1,8 +1,10 @@
 import { once } from "node:events";
-import { type Batch, toProblem } from "@tindra/core";
+import { type Batch, settingValue, toProblem } from "@tindra/core";
 import { packPrivately } from "./exchange/packed-batch.ts";
 import { ParcelWriter } from "./exchange/parcels.ts";
+import { SpillFile } from "./exchange/spill-file.ts";
 import { drain } from "./operators/produce.ts";
+import { LOCAL_DIR } from "./settings.ts";
 import type { FromTask, TaskOutcome, TaskRequest, ToTask } from "./task/protocol.ts";
 import { type Connectors, StageTask } from "./task/stage-task.ts";
 
@@ -16,7 +18,7 @@ export function taskHandler(connectors: Connectors): (request: TaskRequest) => P
 
 async function runTask({ work, port }: TaskRequest, connectors: Connectors): Promise<TaskOutcome> {
   const cancellation = new AbortController();
-  const writer = new ParcelWriter();
+  const writer = new ParcelWriter(work.memoryBytes / 4, new SpillFile(settingValue(work.settings, LOCAL_DIR)));
   let untaken = 0;
   port.on("message", (message: ToTask) => (message === "taken" ? untaken-- : cancellation.abort()));
   const keep = (batch: Batch, partition: number): ArrayBuffer | undefined =>

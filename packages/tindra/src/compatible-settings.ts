@@ -102,7 +102,7 @@ export const COMPATIBLE_SETTINGS: readonly Setting<unknown>[] = [...FIXED, ...BE
 
 /** They deploy or tune Spark's own processes, and never change an answer. */
 export const SPARK_DEPLOYMENT_KEYS = [
-  /^spark\.(app\.name|master|serializer|jars.*|local\.dir|default\.parallelism|network\.timeout)$/,
+  /^spark\.(app\.name|master|serializer|jars.*|default\.parallelism|network\.timeout)$/,
   /^spark\.(driver|executor|ui|eventLog|shuffle|dynamicAllocation)\./,
   /^spark\.sql\.(extensions|shuffle\.partitions|autoBroadcastJoinThreshold)$/,
   /^spark\.sql\.(warehouse\.dir|catalogImplementation|crossJoin\.enabled)$/,

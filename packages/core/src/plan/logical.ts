@@ -73,6 +73,8 @@ export type Transform = Readonly<{
   kind: "transform";
   input: LogicalPlan;
   transformer: Transformer;
+  /** It runs in one task, which gets the rows in the input's order, if that has one. */
+  inOrder?: boolean;
   output: readonly Attribute[];
 }>;
 

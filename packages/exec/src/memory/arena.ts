@@ -14,10 +14,16 @@ export class Arena {
   readonly #state: number;
   #finished: Extent[] = [];
   #current: number | undefined;
+  #bytes = 0;
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace;
     this.#state = workspace.allocateZeroed(8);
+  }
+
+  /** The size of its chunks. */
+  get bytes(): number {
+    return this.#bytes;
   }
 
   /** What is in use, in the order it was handed out. */
@@ -48,6 +54,7 @@ export class Arena {
   detach(): () => void {
     const { extents } = this;
     this.#finished = [];
+    this.#bytes = 0;
     this.#current = undefined;
     this.#setState(0, 0);
     return () => extents.forEach(({ start }) => this.#workspace.free(start));
@@ -62,6 +69,7 @@ export class Arena {
     const usual = Math.min(LARGEST_CHUNK_BYTES, FIRST_CHUNK_BYTES * 2 ** this.#finished.length);
     const size = Math.max(usual, wanted + 2 * OVERREAD_BYTES);
     this.#current = this.#workspace.allocate(size);
+    this.#bytes += size;
     this.#setState(this.#current, size - OVERREAD_BYTES);
   }
 

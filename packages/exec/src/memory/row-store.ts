@@ -46,6 +46,10 @@ export class RowStore {
     return this.extents.reduce((bytes, { start, end }) => bytes + end - start, 0) / this.rowBytes;
   }
 
+  get bytes(): number {
+    return this.#rows.bytes + this.#strings.bytes;
+  }
+
   /** Writes code that adds a row of these fields, and gives its address. */
   append(pipeline: Pipeline, fields: readonly Reader[]): I32 {
     const row = this.#rows.compileAllocation(pipeline, i32(this.rowBytes));

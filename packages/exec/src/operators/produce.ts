@@ -10,6 +10,7 @@ import { produceAggregate } from "./aggregate/hash-aggregate.ts";
 import { filtering } from "./filter.ts";
 import { produceJoin } from "./join/hash-join.ts";
 import { produceLimit } from "./limit.ts";
+import { produceMerge } from "./sort/merge-runs.ts";
 import { produceSort } from "./sort/sort.ts";
 import type { Producer, Task } from "./task.ts";
 
@@ -43,6 +44,8 @@ export function produce(task: Task, operator: Operator, consumer: Consumer): Pro
       return produceJoin(task, operator, consumer, produce);
     case "sort":
       return produceSort(task, operator, consumer, produce);
+    case "merge":
+      return produceMerge(task, operator, consumer);
     case "union": {
       const producers = operator.inputs.map((input) =>
         produce(task, input, renaming(columnsOf(input), operator.output, consumer)),
@@ -62,7 +65,8 @@ export function produce(task: Task, operator: Operator, consumer: Consumer): Pro
 
 /**
  * Runs an operator to its end. `keep` copies each batch out of the workspace; what it returned is yielded at the next
- * step, and a step with nothing new still yields, so that the caller can stop the work.
+ * step, and a step with nothing new still yields, so that the caller can stop the work. Without
+ * `partitionBy`, a batch's partition is its run.
  */
 export async function* drain<T>(
   task: Task,
@@ -71,11 +75,14 @@ export async function* drain<T>(
   partitionBy?: readonly Expression[],
 ): AsyncGenerator<T[]> {
   const kept: T[] = [];
-  const target: BatchTarget = (batch, partition) => void kept.push(keep(batch, partition));
+  let { run } = task;
+  const target: BatchTarget = (batch, partition) => void kept.push(keep(batch, partitionBy ? partition : run));
   const writer = new BatchWriter(task.runtime.workspace, columnsOf(operator), target, partitionBy);
   const steps = produce(task, operator, writer.consumer)();
   try {
     while (!(await steps.next()).done) {
+      if (run !== task.run) writer.finish();
+      run = task.run;
       yield kept.splice(0);
       await task.runtime.takeTurns();
     }

@@ -1,5 +1,5 @@
 import type { Batch, Read } from "@tindra/core";
-import type { HashJoin, Operator, Receive, TransformRows } from "@tindra/planner/physical";
+import type { HashJoin, Operator, Receive, SortRows, TransformRows } from "@tindra/planner/physical";
 import type { Consumer } from "../compile/row.ts";
 import type { Runtime } from "../compile/runtime.ts";
 
@@ -26,6 +26,12 @@ export interface Task {
   readonly signal?: AbortSignal;
   /** The partition that a `per-partition` operator is at. */
   partition: number;
+  /** The run that a sort in runs is giving, and the size at which it starts another. */
+  readonly run: number;
+  readonly runBytes: number;
+  startRun(sort: SortRows): void;
+  /** In the order that they were started. Only one batch among them is lent at a time. */
+  runs(leaf: Receive): readonly Iterable<Batch>[];
   /** This task's share of the numbers below `count`, which the stage's tasks take one by one. */
   claim(operator: Operator, count: number): Iterable<number>;
   /** This task's share of the partitions that have rows. */

@@ -27,6 +27,7 @@ function mostRows(operator: Operator, stages: readonly number[]): number {
       return Math.max(1, Number(rowCount(operator)));
     case "receive":
       return stages[operator.stage]!;
+    case "merge":
     case "transform":
       return Infinity;
     case "hash-join":

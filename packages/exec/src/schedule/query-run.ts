@@ -5,13 +5,13 @@ import { unpack } from "../exchange/packed-batch.ts";
 import { type Parcel, releaseParcels } from "../exchange/parcels.ts";
 import type { FromTask, StageWork, TaskOutcome, ToTask } from "../task/protocol.ts";
 import { connectorHalf, operatorsIn, receivesIn, stageWork, startConnector } from "./stage-work.ts";
-import type { WorkerPool } from "./worker-pool.ts";
+import type { PoolOptions, WorkerPool } from "./worker-pool.ts";
 
 /** One run of a plan. A stage starts when those that it receives from have ended; the first error stops them all. */
 export class QueryRun {
   readonly #plan: PhysicalPlan;
   readonly #pool: WorkerPool;
-  readonly #threads: number;
+  readonly #options: PoolOptions;
   readonly #settings: Settings;
   readonly #parcels = new Map<number, Parcel[]>();
   /** For each stage, the stages that have yet to read its parcels. */
@@ -21,10 +21,10 @@ export class QueryRun {
   #stop: Readonly<{ error?: unknown }> | undefined;
   #wake = (): void => undefined;
 
-  constructor(plan: PhysicalPlan, pool: WorkerPool, threads: number, settings: Settings) {
+  constructor(plan: PhysicalPlan, pool: WorkerPool, options: PoolOptions, settings: Settings) {
     this.#plan = plan;
     this.#pool = pool;
-    this.#threads = threads;
+    this.#options = options;
     this.#settings = settings;
     this.#readers = plan.stages.map(() => new Set());
     plan.stages.forEach(({ root }, reader) =>
@@ -81,7 +81,8 @@ export class QueryRun {
     const work = stageWork(stage, {
       jobs,
       parcelsOf: (sender) => this.#parcels.get(sender)!,
-      threads: this.#threads,
+      threads: this.#options.threads,
+      memoryBytes: this.#options.memoryBytes ?? Infinity,
       isLast: index === this.#plan.stages.length - 1,
       settings: this.#settings,
     });

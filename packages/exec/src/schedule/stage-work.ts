@@ -35,12 +35,14 @@ export type StageInputs = Readonly<{
   jobs: readonly Started[];
   parcelsOf: (stage: number) => readonly Parcel[];
   threads: number;
+  memoryBytes: number;
   isLast: boolean;
   settings: Settings;
 }>;
 
 /** Decides how many tasks a stage gets, and gathers what they need in a form that can be cloned. */
-export function stageWork(stage: Stage, { jobs, parcelsOf, threads, isLast, settings }: StageInputs): StageWork {
+export function stageWork(stage: Stage, inputs: StageInputs): StageWork {
+  const { jobs, parcelsOf, threads, memoryBytes, isLast, settings } = inputs;
   const operators = operatorsIn(stage.root);
   const rowsOf = ({ stage: sender }: Receive): number =>
     parcelsOf(sender).reduce((rows, parcel) => rows + parcel.rows, 0);
@@ -71,7 +73,15 @@ export function stageWork(stage: Stage, { jobs, parcelsOf, threads, isLast, sett
   const root = withoutHalves(stage.root);
   const assignments = new Map(operatorsIn(root).map((copy, index) => [copy, assign(operators[index]!, index)]));
   const counters = new BigInt64Array(new SharedArrayBuffer(8 * operators.length));
-  return { stage: { ...stage, root }, assignments, counters, tasks, isLast, settings };
+  return {
+    stage: { ...stage, root },
+    assignments,
+    counters,
+    tasks,
+    memoryBytes: memoryBytes / tasks,
+    isLast,
+    settings,
+  };
 }
 
 /** A connector's main-thread half cannot be cloned. Workers never look for it: they use the assignment. */
@@ -83,6 +93,8 @@ function withoutHalves(operator: Operator): Operator {
       return { ...operator, input: withoutHalves(operator.input), transformer: undefined as never };
     case "hash-join":
       return { ...operator, probe: withoutHalves(operator.probe), build: withoutHalves(operator.build) };
+    case "merge":
+      return { ...operator, input: { ...operator.input } };
     case "union":
       return { ...operator, inputs: operator.inputs.map(withoutHalves) };
     default:

@@ -1,7 +1,13 @@
 import type { Piscina } from "piscina";
 import type { TaskOutcome, TaskRequest } from "../task/protocol.ts";
 
-export type PoolOptions = Readonly<{ threads: number; workerFile: string; execArgv?: readonly string[] }>;
+export type PoolOptions = Readonly<{
+  threads: number;
+  /** What a query may hold before it spills. Without it, none does. */
+  memoryBytes?: number;
+  workerFile: string;
+  execArgv?: readonly string[];
+}>;
 
 /** The worker threads. A worker interleaves any number of tasks, so one that waits for I/O or a reader blocks none. */
 export class WorkerPool {
@@ -20,6 +26,8 @@ export class WorkerPool {
       // Waiting on an atomic would stop the worker's event loop, and with it the tasks that it already has.
       atomics: "disabled",
       recordTiming: false,
+      // A spill file is opened by a worker and closed by the scheduler.
+      trackUnmanagedFds: false,
       loadBalancer: (_, workers) => {
         const load = ({ id, currentUsage }: (typeof workers)[number]): number =>
           this.#taken.has(id) ? Infinity : currentUsage;

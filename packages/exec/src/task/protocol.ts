@@ -27,6 +27,8 @@ export type StageWork = Readonly<{
   /** In shared memory: the splits taken at each leaf, and the tasks that have finished each join. */
   counters: BigInt64Array;
   tasks: number;
+  /** Each task's share of the memory for queries. Only a sort in runs and the parcels keep to it. */
+  memoryBytes: number;
   /** The last stage sends its batches as it makes them. The others give parcels when they end. */
   isLast: boolean;
   settings: Settings;

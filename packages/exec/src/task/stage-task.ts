@@ -1,24 +1,30 @@
 import { type Batch, internalError, type Read, type WorkContext, type WorkerConnector } from "@tindra/core";
-import type { HashJoin, Operator, Receive, TransformRows } from "@tindra/planner/physical";
+import type { HashJoin, Operator, Receive, SortRows, TransformRows } from "@tindra/planner/physical";
 import { Runtime } from "../compile/runtime.ts";
-import { unpack } from "../exchange/packed-batch.ts";
+import { type Parcel, ParcelReader } from "../exchange/parcels.ts";
 import type { SharedMatches, Task } from "../operators/task.ts";
 import type { Assignment, FromTask, StageWork } from "./protocol.ts";
 
 /** The worker halves of the connectors, by name. Each is loaded when a task first needs it. */
 export type Connectors = Readonly<Record<string, () => Promise<WorkerConnector>>>;
 
+/** A longer run sorts more slowly, and spares the merge little. */
+const MAX_RUN_BYTES = 64 << 20;
+
 /** One of the tasks that run a stage. They divide its work by counting up in shared memory. */
 export class StageTask implements Task {
   readonly runtime: Runtime;
   readonly signal: AbortSignal;
+  readonly runBytes: number;
   partition = 0;
+  run = 0;
   readonly #work: StageWork;
   readonly #connectors: Connectors;
   readonly #send: (message: FromTask) => void;
 
   constructor(work: StageWork, connectors: Connectors, signal: AbortSignal, send: (message: FromTask) => void) {
     this.runtime = new Runtime(work.settings);
+    this.runBytes = Math.min(MAX_RUN_BYTES, work.memoryBytes / 4);
     this.#work = work;
     this.#connectors = connectors;
     this.signal = signal;
@@ -31,6 +37,17 @@ export class StageTask implements Task {
 
   partitions(operator: Operator): Iterable<number> {
     return this.#share(operator, this.#assignment(operator).partitions!);
+  }
+
+  startRun(sort: SortRows): void {
+    this.run = this.#countUp(sort);
+  }
+
+  runs(leaf: Receive): Iterable<Batch>[] {
+    const reader = new ParcelReader();
+    const byRun: Parcel[][] = [];
+    for (const parcel of this.#assignment(leaf).parcels!) (byRun[parcel.partition] ??= []).push(parcel);
+    return Object.values(byRun).map((parcels) => reader.batches(parcels));
   }
 
   batches(leaf: Read | Receive): AsyncIterable<Batch> | Iterable<Batch> {
@@ -58,11 +75,10 @@ export class StageTask implements Task {
     }
   }
 
-  *#receive(leaf: Receive): Iterable<Batch> {
-    const parcels = this.#assignment(leaf).parcels!;
-    for (const { block, start, partition } of leaf.rows === "shared" ? this.#share(leaf, parcels) : parcels) {
-      if (leaf.rows !== "partition" || partition === this.partition) yield unpack(block, start);
-    }
+  #receive(leaf: Receive): Iterable<Batch> {
+    const all = this.#assignment(leaf).parcels!;
+    const parcels = leaf.rows === "partition" ? all.filter(({ partition }) => partition === this.partition) : all;
+    return new ParcelReader().batches(leaf.rows === "shared" ? this.#share(leaf, parcels) : parcels);
   }
 
   async #open(operator: Operator): Promise<{ connector: WorkerConnector; spec: unknown; context: WorkContext }> {

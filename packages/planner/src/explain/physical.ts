@@ -40,6 +40,8 @@ function describe(operator: Operator, printer: Printer): Heading {
       return {
         title: `Receive ${RECEIVED[operator.rows]} of stage ${operator.stage + 1} [${listOf(operator.output, printer.column)}]`,
       };
+    case "merge":
+      return { title: `Merge [${listOf(operator.orders, printer.order)}]` };
     case "per-partition":
       return { title: "PerPartition" };
     case "hash-aggregate":

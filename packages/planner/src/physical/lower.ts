@@ -39,7 +39,7 @@ function lowerNode(plan: LogicalPlan, lowering: Lowering): Fragment {
       if (plan.kind === "scan" || scanUnder(plan))
         return offerScan(scanUnder(plan)!, outputOf(plan), lowering).fragment;
       const { root, parallel } = lower(plan.input, lowering);
-      return { root: { ...plan, input: root }, parallel };
+      return { root: { ...plan, input: root }, parallel: parallel && !(plan.kind === "transform" && plan.inOrder) };
     }
     case "project":
       return lowerProject(plan, lowering);

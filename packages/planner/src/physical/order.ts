@@ -2,6 +2,8 @@
 import { type Limit, type LogicalPlan, outputOf, type Sort } from "@tindra/core";
 import { isDeterministic } from "@tindra/functions";
 import { computed, extend } from "../logical/build.ts";
+import { somePlan } from "../logical/tree.ts";
+import { estimate } from "../statistics/estimate.ts";
 import { lower } from "./lower.ts";
 import { type Fragment, inOneTask, type Lowering } from "./lowering.ts";
 import type { Operator } from "./plan.ts";
@@ -15,8 +17,17 @@ export function lowerSort(plan: Sort, lowering: Lowering, count?: number): Fragm
   }
   const reduction = count === undefined ? undefined : ({ kind: "top", orders, count } as const);
   const { root, parallel } = lowerInput(input, outputOf(input), lowering, reduction).fragment;
+  if (count === undefined && (parallel || mayBeLarge(input, lowering))) {
+    const runs = lowering.send({ root: { kind: "sort", input: root, orders, inRuns: true }, parallel }, "all");
+    return inOneTask({ kind: "merge", input: runs, orders });
+  }
   const sorted = (rows: Operator): Operator => ({ kind: "sort", input: rows, orders, count });
   return inOneTask(parallel ? sorted(lowering.send({ root: sorted(root), parallel }, "all")) : sorted(root));
+}
+
+/** Nothing is known of how many rows a transform gives. */
+function mayBeLarge(plan: LogicalPlan, { singleTaskRows }: Lowering): boolean {
+  return somePlan(plan, ({ kind }) => kind === "transform") || estimate(plan).rows >= singleTaskRows;
 }
 
 /** The merge must see the same random keys as the sorts before it. */

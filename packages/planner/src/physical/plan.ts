@@ -75,8 +75,18 @@ export type HashJoin = Readonly<{
   mark?: Attribute;
 }>;
 
-/** With `count`, gives only that many. It merges input that comes in sorted runs, rather than sorting it again. */
-export type SortRows = Readonly<{ kind: "sort"; input: Operator; orders: readonly SortOrder[]; count?: number }>;
+export type SortRows = Readonly<{
+  kind: "sort";
+  input: Operator;
+  orders: readonly SortOrder[];
+  /** Gives only that many. */
+  count?: number;
+  /** Gives a sorted run whenever its memory is full. It is the root of its stage, whose rows go to a `merge`. */
+  inRuns?: boolean;
+}>;
+
+/** Gives the runs of a sort as one, holding little of each. Its stage has one task. */
+export type MergeRuns = Readonly<{ kind: "merge"; input: Receive; orders: readonly SortOrder[] }>;
 
 export type LimitRows = Readonly<{ kind: "limit"; input: Operator; skip: number; take: number }>;
 
@@ -96,6 +106,7 @@ export type Operator =
   | HashAggregate
   | HashJoin
   | SortRows
+  | MergeRuns
   | Readonly<{ kind: "filter"; input: Operator; condition: Expression }>
   | Readonly<{ kind: "project"; input: Operator; columns: readonly Named[] }>
   | LimitRows
@@ -124,6 +135,7 @@ export function columnsOf(operator: Operator): readonly Attribute[] {
     case "per-partition":
     case "filter":
     case "sort":
+    case "merge":
     case "limit":
       return columnsOf(operator.input);
     case "project":

@@ -25,10 +25,10 @@ const bundled = (name: string): string => fileURLToPath(new URL(name, import.met
 export async function startEngine({ storage, others, settings, threads, memoryLimit }: EngineOptions): Promise<Engine> {
   const cleanups: Cleanup[] = [];
   try {
-    const executor = new Executor({ threads, workerFile: bundled("worker.js") });
+    const executor = new Executor({ threads, memoryBytes: memoryLimit / 2, workerFile: bundled("worker.js") });
     cleanups.push(() => executor.close());
     const pd = await openStorage(storage, settingsOfCatalog(MAIN_CATALOG, settings), cleanups);
-    // The other half is left to running queries.
+    // The other half is for the column cache.
     const clusters = new Clusters([{ name: MAIN_CATALOG, pd }, ...others], settings, memoryLimit / 2);
     cleanups.push(() => clusters.close());
     if (storage.kind === "cluster") await clusters.named[0]!.connect();

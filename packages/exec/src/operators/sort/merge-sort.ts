@@ -1,6 +1,10 @@
 import { type Body, type I32, load, routine, type Routine, select } from "@tindra/wasm";
+import type { Runtime } from "../../compile/runtime.ts";
+import type { Extent } from "../../memory/arena.ts";
 
 export const POINTER_BYTES = 4;
+/** Pointers are sorted in blocks of this many bytes first, while the block's rows are in the processor's cache. */
+const BLOCK_BYTES = 4096 * POINTER_BYTES;
 
 /** Merges neighbouring runs of pointers, of `runBytes` each, from `start` to `end` of one array into another. */
 export type MergePass = Routine<readonly ["i32", "i32", "i32", "i32", "i32"], readonly []>;
@@ -44,4 +48,30 @@ export function mergePass(precedes: (fn: Body, a: I32, b: I32) => I32): MergePas
       left.set(rightEnd);
     });
   });
+}
+
+/** Takes over an allocation of pointers, and gives one that has them in order. */
+export function* sortPointers(
+  runtime: Runtime,
+  pass: MergePass,
+  { start, end }: Extent,
+): Generator<void, Extent, void> {
+  const { workspace } = runtime;
+  const bytes = end - start;
+  const arrays = [start, workspace.allocate(bytes)] as const;
+  const levels = Math.ceil(Math.log2(Math.max(1, bytes / POINTER_BYTES)));
+  // Merges a stretch as soon as both of its halves are sorted. Level n reads the array n % 2.
+  for (let done = 0; done < bytes;) {
+    done = Math.min(bytes, done + BLOCK_BYTES);
+    for (let level = 0; level < levels; level++) {
+      const runBytes = POINTER_BYTES * 2 ** level;
+      const stretch = Math.max(BLOCK_BYTES, 2 * runBytes);
+      if (done % stretch !== 0 && done < bytes) break;
+      const from = Math.floor((done - 1) / stretch) * stretch;
+      workspace.link(pass)(arrays[level % 2]!, arrays[(level + 1) % 2]!, runBytes, from, done);
+      if (runtime.turnIsOver) yield;
+    }
+  }
+  workspace.free(arrays[(levels + 1) % 2]!);
+  return { start: arrays[levels % 2]!, end: arrays[levels % 2]! + bytes };
 }

@@ -1,16 +1,16 @@
 import {
+  type Alteration,
   type ColumnDefault,
   type ColumnDefinition,
   type ColumnType,
   type IndexDefinition,
   internalError,
-  parseExact,
   type SchemaChange,
   type TableDefinition,
 } from "@tindra/core";
-import { quoteName, quoteText } from "./quote.ts";
-
-type Word = string | false | undefined;
+import { renderPartitioning } from "./partitioning.ts";
+import { quoteName, quoteNumber, quoteText } from "./quote.ts";
+import { bracket, join, type Word } from "./words.ts";
 
 /** The statement in TiDB's dialect. MySQL drops a database with its tables, so the caller must honour `cascade`. */
 export function renderSchemaChange(change: SchemaChange): string {
@@ -29,6 +29,12 @@ export function renderSchemaChange(change: SchemaChange): string {
       );
     case "drop-table":
       return join("DROP TABLE", change.ifExists && "IF EXISTS", tableName(change));
+    case "alter-table":
+      return `ALTER TABLE ${tableName(change)} ${change.alterations.map(renderAlteration).join(", ")}`;
+    case "truncate-table":
+      return change.partitions === "all"
+        ? `TRUNCATE TABLE ${tableName(change)}`
+        : `ALTER TABLE ${tableName(change)} TRUNCATE PARTITION ${change.partitions.map(quoteName).join(", ")}`;
     case "set-tiflash-replica":
       return `ALTER TABLE ${tableName(change)} SET TIFLASH REPLICA ${change.count}`;
     case "analyze-table": {
@@ -44,8 +50,31 @@ function tableName({ database, table }: Readonly<{ database: string; table: stri
 }
 
 function renderTable(table: TableDefinition): string {
-  const elements = [...table.columns.map(renderColumn), ...table.indexes.map(renderIndex)];
-  return join(bracket(elements), ...renderCharset(table), renderComment(table));
+  const elements = [...table.columns.map(renderColumn), ...table.indexes.map((index) => renderIndex(index))];
+  return join(
+    bracket(elements),
+    ...renderCharset(table),
+    renderComment(table),
+    table.firstId !== undefined && `AUTO_INCREMENT = ${quoteNumber(table.firstId)}`,
+    table.shardRowIdBits !== undefined && `SHARD_ROW_ID_BITS = ${table.shardRowIdBits}`,
+    table.partitioning && renderPartitioning(table.partitioning),
+  );
+}
+
+function renderAlteration(alteration: Alteration): string {
+  switch (alteration.kind) {
+    case "add-column": {
+      const { column, place, ifNotExists } = alteration;
+      const where = place && (place === "first" ? "FIRST" : `AFTER ${quoteName(place.after)}`);
+      return join("ADD COLUMN", ifNotExists && "IF NOT EXISTS", renderColumn(column), where);
+    }
+    case "drop-column":
+      return join("DROP COLUMN", alteration.ifExists && "IF EXISTS", quoteName(alteration.name));
+    case "add-index":
+      return `ADD ${renderIndex(alteration.index, alteration.ifNotExists && "IF NOT EXISTS")}`;
+    case "drop-index":
+      return join("DROP INDEX", alteration.ifExists && "IF EXISTS", quoteName(alteration.name));
+  }
 }
 
 function renderColumn(column: ColumnDefinition): string {
@@ -54,7 +83,9 @@ function renderColumn(column: ColumnDefinition): string {
     renderType(column.type),
     column.notNull && "NOT NULL",
     column.default && `DEFAULT ${renderDefault(column.default)}`,
+    column.onUpdate !== undefined && `ON UPDATE ${renderNow(column.onUpdate)}`,
     column.autoIncrement && "AUTO_INCREMENT",
+    column.autoRandom && `AUTO_RANDOM${column.autoRandom.length > 0 ? bracket(column.autoRandom.map(String)) : ""}`,
     renderComment(column),
   );
 }
@@ -68,16 +99,21 @@ function renderType(type: ColumnType): string {
 
 function renderDefault(value: ColumnDefault): string {
   if (value.kind === "null") return "NULL";
-  if (value.kind === "current_timestamp") return `CURRENT_TIMESTAMP${value.precision ? `(${value.precision})` : ""}`;
+  if (value.kind === "current_timestamp") return renderNow(value.precision);
   if (value.kind === "bits") return `b${quoteText(value.text)}`;
-  return value.kind === "number" && parseExact(value.text) ? value.text : quoteText(value.text);
+  return value.kind === "number" ? quoteNumber(value.text) : quoteText(value.text);
+}
+
+function renderNow(precision: number): string {
+  return `CURRENT_TIMESTAMP${precision ? `(${precision})` : ""}`;
 }
 
 const INDEX_KEYWORDS = { primary: "PRIMARY KEY", unique: "UNIQUE KEY", plain: "KEY" };
 
-function renderIndex({ kind, name, parts, clustered }: IndexDefinition): string {
+function renderIndex({ kind, name, parts, clustered }: IndexDefinition, condition?: Word): string {
   return join(
     INDEX_KEYWORDS[kind],
+    condition,
     name !== undefined && kind !== "primary" && quoteName(name),
     bracket(
       parts.map(
@@ -94,12 +130,4 @@ function renderCharset({ charset, collation }: Readonly<{ charset?: string; coll
 
 function renderComment({ comment }: Readonly<{ comment?: string }>): Word {
   return comment && `COMMENT ${quoteText(comment)}`;
-}
-
-function bracket(items: readonly string[]): string {
-  return `(${items.join(", ")})`;
-}
-
-function join(...words: readonly Word[]): string {
-  return words.filter(Boolean).join(" ");
 }

@@ -148,14 +148,14 @@ export class Cursor {
   }
 
   /** Stops at valid syntax that we do not support, before it can be taken for something else. */
-  refuse(refusals: Refusals): void {
+  refuse(refusals: Refusals, advice?: string): void {
     const next = this.peek().key;
     if (next === "") return;
     for (const phrase in refusals) {
       if (phrase[0] !== next[0] || !phrase.startsWith(next)) continue;
       const keys = phrase.split(" ");
       if (keys.some((key, ahead) => this.peek(ahead).key !== key)) continue;
-      throw unsupported(refusals[phrase]!, undefined, {
+      throw unsupported(refusals[phrase]!, advice, {
         start: this.peek().start,
         end: this.peek(keys.length - 1).end,
       });

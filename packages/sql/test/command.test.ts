@@ -10,6 +10,32 @@ test.each([
   ["DROP SCHEMA d CASCADE", { kind: "drop-database", ifExists: false, cascade: true }],
   ["DROP TABLE IF EXISTS t;", { kind: "drop-table", ifExists: true }],
   ["ALTER TABLE d.t SET TIFLASH REPLICA 2", { kind: "set-tiflash-replica", name: { parts: ["d", "t"] }, count: 2 }],
+  ["TRUNCATE t", { kind: "truncate-table", partitions: "all" }],
+  ["TRUNCATE TABLE t PARTITION (p0, p1)", { partitions: ["p0", "p1"] }],
+  ["ALTER TABLE t TRUNCATE PARTITION p0, p1", { kind: "truncate-table", partitions: ["p0", "p1"] }],
+  [
+    "ALTER TABLE t ADD COLUMNS (a INT FIRST, b STRING AFTER c), ADD IF NOT EXISTS key INT, d INT, ADD KEY (e)",
+    {
+      alterations: [
+        { kind: "add-column", column: { name: "a" }, place: "first", ifNotExists: false },
+        { column: { type: { name: "longtext" } }, place: { after: "c" } },
+        { column: { name: "key" }, ifNotExists: true },
+        { column: { name: "d" } },
+        { kind: "add-index", index: { kind: "plain", parts: [{ column: "e" }] } },
+      ],
+    },
+  ],
+  [
+    "ALTER TABLE t DROP COLUMNS IF EXISTS (a, b), DROP c, d, DROP KEY k",
+    {
+      alterations: [{ name: "a", ifExists: true }, { name: "b" }, { name: "c" }, { name: "d" }, { kind: "drop-index" }],
+    },
+  ],
+  [
+    "CREATE UNIQUE INDEX IF NOT EXISTS i ON TABLE d.t (a(3))",
+    { name: { parts: ["d", "t"] }, alterations: [{ index: { kind: "unique", name: "i" }, ifNotExists: true }] },
+  ],
+  ["DROP INDEX IF EXISTS i ON t", { alterations: [{ kind: "drop-index", name: "i", ifExists: true }] }],
   ["ANALYZE TABLE t", { kind: "analyze-table", columns: "all" }],
   ["ANALYZE TABLE t ALL COLUMNS", { columns: "all" }],
   ["ANALYZE TABLE t COLUMNS a, b", { columns: [{ name: "a" }, { name: "b" }] }],
@@ -49,7 +75,14 @@ test.each([
 ])("%s", (text, expected) => expect(parse(text)).toMatchObject(expected));
 
 test.each([
-  ["ALTER TABLE t ADD COLUMN a INT", "ALTER"],
+  ["ALTER TABLE t MODIFY COLUMN a INT", "ALTER TABLE MODIFY"],
+  ["ALTER TABLE t ADD COLUMN a INT, RENAME TO u", "ALTER TABLE RENAME"],
+  ["ALTER TABLE t ADD CONSTRAINT k PRIMARY KEY (a)", "ADD PRIMARY KEY"],
+  ["ALTER TABLE t DROP PARTITION p0", "DROP PARTITION"],
+  ["ALTER TABLE t ADD FOREIGN KEY (a) REFERENCES u (a)", "FOREIGN KEY"],
+  ["ALTER TABLE t ADD a INT UNIQUE", "A key in ADD COLUMN"],
+  ["CREATE FULLTEXT INDEX i ON t (a)", "FULLTEXT"],
+  ["TRUNCATE TABLE t PARTITION (day = 1)", "by a value"],
   ["ALTER DATABASE d SET TIFLASH REPLICA 1", "ALTER"],
   ["ALTER TABLE t SET TIFLASH REPLICA 1 LOCATION LABELS 'zone'", "LOCATION LABELS"],
   ["ANALYZE TABLE t PARTITION p0", "PARTITION"],
@@ -109,11 +142,12 @@ describe("CREATE TABLE", () => {
     ["(a INT, FOREIGN KEY (a) REFERENCES u (a))", "FOREIGN KEY"],
     ["(a INT CHECK (a > 0))", "CHECK"],
     ["(a INT, b INT AS (a + 1))", "generated"],
-    ["(a TIMESTAMP ON UPDATE CURRENT_TIMESTAMP)", "ON UPDATE"],
     ["(a INT DEFAULT (1 + 1))", "DEFAULT"],
     ["(a INT, KEY ((a + 1)))", "expression"],
-    ["(a INT) PARTITION BY HASH (a)", "PARTITION BY"],
-    ["(a INT) AUTO_INCREMENT = 5", "AUTO_INCREMENT"],
+    ["(a INT) PARTITION BY HASH (crc32(a))", "CRC32"],
+    ["(a INT) PARTITION BY LINEAR HASH (a)", "LINEAR"],
+    ["(a INT) PARTITION BY RANGE (a) SUBPARTITION BY HASH (a)", "SUBPARTITION"],
+    ["(a INT) AUTO_ID_CACHE = 1", "AUTO_ID_CACHE"],
     ["(a INT) USING parquet", "USING"],
     ["AS SELECT 1", "AS SELECT"],
   ])("refuses %s", (body, name) => {

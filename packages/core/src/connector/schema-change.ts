@@ -23,7 +23,11 @@ export type ColumnDefinition = Readonly<{
   type: ColumnType;
   notNull: boolean;
   default?: ColumnDefault;
+  /** The precision of ON UPDATE CURRENT_TIMESTAMP. */
+  onUpdate?: number;
   autoIncrement: boolean;
+  /** The numbers in AUTO_RANDOM's brackets: none, the shard's bits, or those and the whole value's. */
+  autoRandom?: readonly number[];
   comment?: string;
 }>;
 
@@ -35,6 +39,31 @@ export type IndexDefinition = Readonly<{
   clustered?: boolean;
 }>;
 
+/** What places a row in a partition, or bounds one. Names of functions are in lower case. */
+export type PartitionTerm =
+  | Readonly<{ kind: "column"; name: string }>
+  | Readonly<{ kind: "number" | "string"; text: string }>
+  | Readonly<{ kind: "keyword"; word: "NULL" | "MAXVALUE" | "DEFAULT" }>
+  | Readonly<{ kind: "call"; name: string; arguments: readonly PartitionTerm[] }>
+  | Readonly<{
+      kind: "arithmetic";
+      operator: "+" | "-" | "*" | "DIV" | "%";
+      left: PartitionTerm;
+      right: PartitionTerm;
+    }>;
+
+/** `values` has a range's one bound, or each value of a list, with a term for each column. A hash has none. */
+export type PartitionDefinition = Readonly<{ name: string; values: readonly (readonly PartitionTerm[])[] }>;
+
+export type PartitioningDefinition = Readonly<{
+  method: "range" | "list" | "hash" | "key";
+  /** Without one, rows are placed by `columns`. A KEY that has neither takes the primary key's. */
+  expression?: PartitionTerm;
+  columns: readonly string[];
+  count?: number;
+  partitions: readonly PartitionDefinition[];
+}>;
+
 /** A key that was declared on its column is listed in `indexes` like any other. */
 export type TableDefinition = Readonly<{
   columns: readonly ColumnDefinition[];
@@ -42,7 +71,21 @@ export type TableDefinition = Readonly<{
   charset?: string;
   collation?: string;
   comment?: string;
+  /** AUTO_INCREMENT = N, as digits. */
+  firstId?: string;
+  shardRowIdBits?: number;
+  partitioning?: PartitioningDefinition;
 }>;
+
+/** One clause of ALTER TABLE. */
+export type Alteration =
+  /** Without a place, the column comes last. */
+  | Readonly<{ kind: "add-column"; column: ColumnDefinition; place?: ColumnPlace; ifNotExists: boolean }>
+  | Readonly<{ kind: "drop-column"; name: string; ifExists: boolean }>
+  | Readonly<{ kind: "add-index"; index: IndexDefinition; ifNotExists: boolean }>
+  | Readonly<{ kind: "drop-index"; name: string; ifExists: boolean }>;
+
+export type ColumnPlace = "first" | Readonly<{ after: string }>;
 
 export type SchemaChange =
   | Readonly<{ kind: "create-database"; database: string; ifNotExists: boolean; charset?: string; collation?: string }>
@@ -56,6 +99,16 @@ export type SchemaChange =
       definition: TableDefinition;
     }>
   | Readonly<{ kind: "drop-table"; database: string; table: string; ifExists: boolean }>
+  /** All of the alterations take effect, or none. */
+  | Readonly<{
+      kind: "alter-table";
+      database: string;
+      table: string;
+      alterations: readonly Alteration[];
+      /** Of the clock from which stored rows get an added DATETIME's CURRENT_TIMESTAMP. 0 unless set. */
+      utcOffsetMinutes?: number;
+    }>
+  | Readonly<{ kind: "truncate-table"; database: string; table: string; partitions: "all" | readonly string[] }>
   | Readonly<{ kind: "set-tiflash-replica"; database: string; table: string; count: number }>
   /** An empty list of columns asks for nothing but the row count, which is always kept. */
   | Readonly<{ kind: "analyze-table"; database: string; table: string; columns: "all" | readonly string[] }>;

@@ -1,25 +1,40 @@
-/** CREATE, DROP, ALTER and ANALYZE. Each function starts after the keywords that chose it. */
-import { isInteger, TindraError, unsupported } from "@tindra/core";
-import { type Cursor, type Refusals, spanOf } from "../cursor.ts";
+/** CREATE, DROP and ANALYZE. Each function starts after the keywords that chose it. */
+import { isInteger, TindraError } from "@tindra/core";
+import { type Cursor, type Refusals } from "../cursor.ts";
 import { unquote } from "../lexer.ts";
-import type { AnalyzeTable, CreateSourceTable, Identifier, SourceColumn, SourceOption } from "../tree/index.ts";
+import type { AnalyzeTable, CreateSourceTable, Identifier, Name, SourceColumn, SourceOption } from "../tree/index.ts";
 import { columnList } from "./alias.ts";
+import { createIndex, dropIndex } from "./alter-table.ts";
 import { characterOptions } from "./column-type.ts";
 import { dataType } from "./data-type.ts";
-import { parameter, seesParameter, string, wholeNumber } from "./literal.ts";
+import { parameter, seesParameter, string } from "./literal.ts";
 import { query } from "./query.ts";
 import type { Unplaced } from "./statement.ts";
-import { tableDefinition } from "./table-definition.ts";
+import { seesQuery, tableDefinition } from "./table-definition.ts";
+import { refuseDdl } from "./through-tidb.ts";
 
 function otherObjects(verb: string): Refusals {
-  const objects = ["INDEX", "UNIQUE INDEX", "FUNCTION", "PROCEDURE", "SEQUENCE", "USER", "ROLE", "EXTERNAL", "GLOBAL"];
+  const objects = [
+    "FULLTEXT",
+    "SPATIAL",
+    "VECTOR",
+    "FUNCTION",
+    "PROCEDURE",
+    "SEQUENCE",
+    "USER",
+    "ROLE",
+    "EXTERNAL",
+    "GLOBAL",
+  ];
   return Object.fromEntries(objects.map((object) => [object, `${verb} ${object}`]));
 }
 
 export function create(cursor: Cursor): Unplaced {
+  if (cursor.accept("INDEX")) return createIndex(cursor, "plain");
+  if (cursor.accept("UNIQUE", "INDEX")) return createIndex(cursor, "unique");
   const replace = cursor.accept("OR", "REPLACE");
   const temporary = cursor.acceptOneOf("TEMPORARY", "TEMP");
-  cursor.refuse(otherObjects("CREATE"));
+  refuseDdl(cursor, otherObjects("CREATE"));
   if (!temporary) cursor.refuse({ VIEW: "A view that is not TEMPORARY" });
   if (temporary || replace) {
     cursor.refuse({ TABLE: temporary ? "CREATE TEMPORARY TABLE" : "CREATE OR REPLACE TABLE" });
@@ -31,14 +46,21 @@ export function create(cursor: Cursor): Unplaced {
   const name = cursor.name();
   if (object === "TABLE" && cursor.accept("USING"))
     return { kind: "create-source-table", name, ifNotExists, ...source(cursor) };
-  if (object === "TABLE") return { kind: "create-table", name, ifNotExists, definition: tableDefinition(cursor) };
+  if (object === "TABLE") return createTable(cursor, name, ifNotExists);
   const options = characterOptions(cursor);
   cursor.refuse({ COMMENT: "COMMENT on a database", LOCATION: "LOCATION", WITH: "WITH DBPROPERTIES" });
   return { kind: "create-database", name, ifNotExists, ...options };
 }
 
+function createTable(cursor: Cursor, name: Name, ifNotExists: boolean): Unplaced {
+  const definition = tableDefinition(cursor);
+  if (seesQuery(cursor)) cursor.refuse({ [cursor.peek().key]: "CREATE TABLE AS SELECT" });
+  return { kind: "create-table", name, ifNotExists, definition };
+}
+
 export function drop(cursor: Cursor): Unplaced {
-  cursor.refuse(otherObjects("DROP"));
+  if (cursor.accept("INDEX")) return dropIndex(cursor);
+  refuseDdl(cursor, otherObjects("DROP"));
   const object = cursor.expectOneOf("TABLE", "VIEW", "DATABASE", "SCHEMA", "NAMESPACE");
   const ifExists = cursor.accept("IF", "EXISTS");
   const name = cursor.name();
@@ -46,21 +68,6 @@ export function drop(cursor: Cursor): Unplaced {
   if (object === "VIEW") return { kind: "drop-view", name, ifExists };
   if (object === "TABLE") return { kind: "drop-table", name, ifExists };
   return { kind: "drop-database", name, ifExists, cascade: cursor.acceptOneOf("CASCADE", "RESTRICT") === "CASCADE" };
-}
-
-export function alter(cursor: Cursor): Unplaced {
-  const first = cursor.peek(-1);
-  if (cursor.accept("TABLE")) {
-    const name = cursor.name("the name of a table");
-    if (cursor.accept("SET", "TIFLASH")) {
-      cursor.expect("REPLICA");
-      const count = wholeNumber(cursor);
-      cursor.refuse({ "LOCATION LABELS": "LOCATION LABELS" });
-      return { kind: "set-tiflash-replica", name, count };
-    }
-  }
-  const advice = "The one form that Tindra runs is ALTER TABLE name SET TIFLASH REPLICA count.";
-  throw unsupported("This ALTER statement", advice, spanOf(first));
 }
 
 export function analyze(cursor: Cursor): Unplaced {

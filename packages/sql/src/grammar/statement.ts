@@ -1,9 +1,10 @@
 import type { Cursor, Refusals } from "../cursor.ts";
 import type { CommonTable, Delete, Insert, Plannable, Statement } from "../tree/index.ts";
 import { alias, columnList } from "./alias.ts";
+import { alter, truncate } from "./alter-table.ts";
 import { expression } from "./expression.ts";
 import { commonTables, seesBracketedQuery, withCommonTables } from "./query.ts";
-import { alter, analyze, create, drop } from "./schema-statement.ts";
+import { analyze, create, drop } from "./schema-statement.ts";
 import { describe, reset, set, show, use } from "./session-statement.ts";
 
 /** A statement, less its span. */
@@ -11,7 +12,7 @@ export type Unplaced<T = Statement> = T extends Statement ? Omit<T, "span"> : ne
 
 const REFUSED_STATEMENTS: Refusals = Object.fromEntries(
   `ADD BEGIN CACHE CALL CLEAR COMMENT COMMIT DECLARE EXECUTE GRANT LIST LOAD MERGE MSCK REFRESH RENAME
-   REPAIR REPLACE REVOKE ROLLBACK START TRUNCATE UNCACHE UPDATE`
+   REPAIR REPLACE REVOKE ROLLBACK START UNCACHE UPDATE`
     .split(/\s+/)
     .map((word) => [word, `The ${word} statement`]),
 );
@@ -27,6 +28,7 @@ const COMMANDS: Readonly<Record<string, (cursor: Cursor) => Unplaced>> = {
   RESET: reset,
   SET: set,
   SHOW: show,
+  TRUNCATE: truncate,
   USE: use,
 };
 

@@ -1,4 +1,4 @@
-import type { DataType, TableDefinition } from "@tindra/core";
+import type { Alteration, DataType, TableDefinition } from "@tindra/core";
 import type { Identifier, Name, Node } from "./expression.ts";
 import type { Query } from "./query.ts";
 import type { Write } from "./write.ts";
@@ -20,6 +20,11 @@ export type DropDatabase = Node<"drop-database", { name: Name; ifExists: boolean
 export type CreateTable = Node<"create-table", { name: Name; ifNotExists: boolean; definition: TableDefinition }>;
 
 export type DropTable = Node<"drop-table", { name: Name; ifExists: boolean }>;
+
+/** CREATE INDEX and DROP INDEX arrive as this too. */
+export type AlterTable = Node<"alter-table", { name: Name; alterations: readonly Alteration[] }>;
+
+export type TruncateTable = Node<"truncate-table", { name: Name; partitions: "all" | readonly string[] }>;
 
 export type SetTiFlashReplica = Node<"set-tiflash-replica", { name: Name; count: number }>;
 
@@ -87,6 +92,8 @@ export type Command =
   | CreateTable
   | CreateSourceTable
   | DropTable
+  | AlterTable
+  | TruncateTable
   | SetTiFlashReplica
   | AnalyzeTable
   | CreateView

@@ -1,5 +1,4 @@
 /** Statements that change rows. Where a value is assigned, a bare DEFAULT arrives as a column of that name. */
-import type { TableDefinition } from "@tindra/core";
 import type { Expression, Identifier, Name, Node } from "./expression.ts";
 import type { CommonTable, Query, Relation, TableName } from "./query.ts";
 
@@ -46,9 +45,3 @@ export type Merge = Targeted<"merge", { source: Relation; on: Expression; clause
 export type InsertAll = Node<"insert-all", { inserts: readonly Insert[] }>;
 
 export type Write = Insert | Delete | Update | Merge | InsertAll;
-
-/** Without a `definition`, the table has the query's columns and no key. */
-export type CreateTableAs = Node<
-  "create-table-as",
-  { name: Name; ifNotExists: boolean; definition?: TableDefinition; query: Query }
->;

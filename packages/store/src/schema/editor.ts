@@ -85,6 +85,9 @@ export class SchemaEditor {
     if (change.kind === "analyze-table") {
       return this.#parts.statistics.analyze(findTable(this.#findDatabase(change.database), change.table));
     }
+    if (change.kind === "alter-table" || change.kind === "truncate-table") {
+      throw unsupported("ALTER TABLE or TRUNCATE on the embedded store");
+    }
     const step = this.#check(change);
     if (step) this.#apply(change.kind, step);
   }

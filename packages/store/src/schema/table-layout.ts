@@ -23,6 +23,14 @@ export type TableLayout = Readonly<{
 }>;
 
 export function layOutTable(definition: TableDefinition, inherited: Collation, newCollations = true): TableLayout {
+  const { partitioning, firstId, shardRowIdBits } = definition;
+  if (
+    partitioning ??
+    firstId ??
+    shardRowIdBits ??
+    definition.columns.some((each) => each.autoRandom ?? each.onUpdate !== undefined)
+  )
+    throw unsupported("This table option on the embedded store");
   checkColumnNames(definition.columns.map(({ name }) => name));
   const collation = collationOf(definition, inherited);
   const typed = definition.columns.map(({ name, type }) => ({

@@ -3,7 +3,7 @@ import type { Change, Inquiry } from "../session/kinds.ts";
 import type { Scope } from "../session/scope.ts";
 import { describeQueryColumns, describeTable, explainStatement } from "./describe.ts";
 import type { Outcome } from "./outcome.ts";
-import { changeSchema } from "./schema.ts";
+import { changeSchema, changeTable } from "./schema.ts";
 import { reset, set, setTimeZone, showSettings } from "./set.ts";
 import { showDatabases, showTables } from "./show.ts";
 import { use } from "./use.ts";
@@ -14,9 +14,12 @@ export async function runChange(command: Change, scope: Scope): Promise<Outcome>
   switch (command.kind) {
     case "create-database":
     case "drop-database":
+      return changeSchema(command, scope);
+    case "alter-table":
+    case "truncate-table":
     case "set-tiflash-replica":
     case "analyze-table":
-      return changeSchema(command, scope);
+      return changeTable(command, scope);
     case "create-table":
       return namesSourceTable(command.name, scope) ? refuseTakenTable(command) : changeSchema(command, scope);
     case "create-source-table":

@@ -2,6 +2,7 @@ export { canStore } from "./batch/column-cells.ts";
 export * from "./batch/entry-encoder.ts";
 export * from "./batch/index-decoder.ts";
 export type { Pairs } from "./batch/kernels.ts";
+export type { HandleShape, RecordColumn } from "./batch/record-cells.ts";
 export * from "./batch/record-decoder.ts";
 export type { RowFormat } from "./batch/table-entries.ts";
 export * from "./bytes/comparable.ts";

@@ -7,7 +7,7 @@ import { Moments } from "./connection/moments.ts";
 import { clusterOptions, snapshotOptions } from "./connection/options.ts";
 import { withPrefix } from "./connection/prefix.ts";
 import { DB_PREFIX, NEW_COLLATIONS } from "./connection/settings.ts";
-import { readOnly, refuseWrite, withIsolatedWrites } from "./connection/writes.ts";
+import { readOnly, refuseWrite } from "./connection/writes.ts";
 import { changeSchema } from "./schema/change.ts";
 import { readNewCollations } from "./schema/new-collations.ts";
 import { openTable } from "./schema/open.ts";
@@ -72,9 +72,7 @@ export class TidbCatalog implements Catalog {
         const chosen = options.asOf === undefined ? statement : await moments.at(Number(options.asOf / 1000n));
         const table = await this.#table(chosen, database, name, options);
         if (!table || !("offer" in table)) return table;
-        return staleReadMs === undefined && chosen === statement
-          ? withIsolatedWrites(table, statement)
-          : readOnly(table);
+        return staleReadMs === undefined && chosen === statement ? table : readOnly(table);
       },
       changeSchema: async (change) => (staleReadMs === undefined ? changeSchema(statement, change) : refuseWrite()),
       isCurrent: () => schema.isCurrent(),

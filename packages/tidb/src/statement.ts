@@ -27,8 +27,8 @@ export type Statement = StatementContext &
     schema: Schema;
     /** Whether each cached region that was asked about holds at the snapshot. */
     validations: Map<CachedRegion, Promise<boolean>>;
-    /** By table id, the ids of the columns in which a NULL may stand for a zero date. */
-    zeroDates: Map<number, Set<number>>;
+    /** The ids of the tables whose zero dates have been warned of. */
+    zeroDates: Set<number>;
   }>;
 
 /** A table as one statement sees it. */

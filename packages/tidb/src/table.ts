@@ -1,12 +1,11 @@
-import { type Table, unsupported } from "@tindra/core";
+import type { Table } from "@tindra/core";
 import { answerOffer } from "./read/answer.ts";
 import { visibleColumns } from "./schema/columns.ts";
 import { fieldsOf, uniqueKeysOf } from "./schema/fields.ts";
 import type { Target } from "./statement.ts";
 import { tableStatistics } from "./statistics/table-statistics.ts";
 import { defaultValue } from "./write/defaults.ts";
-import { planDelete } from "./write/delete.ts";
-import { planInsert } from "./write/insert.ts";
+import { writerOf } from "./write/writer.ts";
 
 export function tidbTable(name: readonly string[], target: Target, showsRowId: boolean): Table {
   const { info } = target.stored;
@@ -18,16 +17,6 @@ export function tidbTable(name: readonly string[], target: Target, showsRowId: b
     statistics: tableStatistics(target),
     defaultValue: (field) => defaultValue(target, columns[field]!),
     offer: (offer) => answerOffer(target, offer),
-    writer: {
-      write: ([change, ...others]) => {
-        if (change!.kind === "update" || others.length > 0) throw unsupported("This write");
-        if (change!.kind === "delete") return planDelete(target, change!.rows);
-        return planInsert(
-          target,
-          change!.rows,
-          change!.targets.map((index) => columns[index]!),
-        );
-      },
-    },
+    writer: writerOf(target),
   };
 }

@@ -1,11 +1,13 @@
-import { type Batch, canOrder, unsupported } from "@tindra/core";
+import { type Batch, canOrder, type Column, unsupported } from "@tindra/core";
 import { isReadableType } from "../columns/codecs.ts";
 import { fieldTypeName, hasMembers, isTextType } from "../schema/field-type.ts";
 import { clusteredIndex, type ColumnInfo, handleColumns, type IndexInfo } from "../schema/table-info.ts";
 import { ROW_ID_COLUMN, type TableInfo } from "../schema/table-info.ts";
+import { canonicalCells } from "./canonical-cells.ts";
 import { CellBatch, type Cells } from "./cells.ts";
 import { assertReadsUnambiguously, assertWritable, checkedCells, storedCells, THROUGH_TIDB } from "./column-cells.ts";
 import { Lender, type Pairs, viewBytes } from "./kernels.ts";
+import { RecordCells, recordShape } from "./record-cells.ts";
 import { type EntryKeys, type RowFormat, TableEntries } from "./table-entries.ts";
 
 /** `distinct[i]` is 1 when no other row may have key i. */
@@ -13,7 +15,7 @@ export type Entries = Pairs & Readonly<{ distinct: Uint8Array }>;
 
 export type EncoderOptions = Readonly<{
   newCollations: boolean;
-  /** For deleting rows that were read from the table: every value comes out empty. */
+  /** For rows that are in the table already: every value comes out empty. */
   keysOnly?: boolean;
   /** 2 unless set. */
   rowFormat?: RowFormat;
@@ -27,6 +29,7 @@ export class EntryEncoder extends Lender {
   readonly #table: TableInfo;
   readonly #options: EncoderOptions;
   readonly #indexes: readonly IndexInfo[];
+  #recordCells: RecordCells | undefined;
 
   constructor(table: TableInfo, options: EncoderOptions) {
     super();
@@ -41,17 +44,37 @@ export class EntryEncoder extends Lender {
     this.columns = options.keysOnly ? all.filter((column) => inKeys.has(column)) : all;
     this.columns.forEach(assertTypeKnown);
     this.#targets = options.newCollations ? this.columns : this.columns.map(matchingMembersExactly);
-    this.#targets.forEach(options.keysOnly ? assertReadsUnambiguously : assertWritable);
+    if (!options.keysOnly) this.#targets.forEach(assertWritable);
     if (options.newCollations) inKeys.forEach(assertSortKeyKnown);
   }
 
   /** The records, then the entries of each index. All are in the order of the rows. */
   encode({ rows, columns }: Batch): Entries[] {
-    const { newCollations, keysOnly, rowFormat = 2 } = this.#options;
-    const workspace = this.freshWorkspace();
-    const batch = new CellBatch(workspace, rows);
+    const { keysOnly } = this.#options;
+    if (keysOnly) this.#targets.forEach(assertReadsUnambiguously);
+    const batch = new CellBatch(this.freshWorkspace(), rows);
     const toCells = keysOnly ? storedCells : checkedCells;
-    const cells = new Map(this.#targets.map((column, i) => [column.id, toCells(batch, column, columns[i]!)]));
+    return this.#entries(batch, (column, index) => toCells(batch, column, columns[index]!));
+  }
+
+  /**
+   * The same for stored records, with new values for some columns, by id. The other values are never decoded, so they
+   * stay exact even where we cannot read them.
+   */
+  reencode(records: Pairs, changes: ReadonlyMap<number, Column> = new Map()): Entries[] {
+    const batch = new CellBatch(this.freshWorkspace(), records.count);
+    this.#recordCells ??= new RecordCells(...recordShape(this.#table, this.columns));
+    const stored = this.#recordCells.of(batch, records);
+    return this.#entries(batch, (column, index) => {
+      const changed = changes.get(column.id);
+      return changed ? checkedCells(batch, column, changed) : canonicalCells(batch, column, stored[index]!);
+    });
+  }
+
+  #entries(batch: CellBatch, cellsOf: (column: ColumnInfo, index: number) => Cells): Entries[] {
+    const { newCollations, keysOnly, rowFormat = 2 } = this.#options;
+    const { workspace, rows } = batch;
+    const cells = new Map(this.#targets.map((column, index) => [column.id, cellsOf(column, index)]));
     const entries = new TableEntries(batch, this.#table, newCollations, cells);
     const noValues: Cells | undefined = keysOnly
       ? { address: workspace.allocateZeroed(4 * (rows + 1)), stride: 4, maxBytes: 0 }

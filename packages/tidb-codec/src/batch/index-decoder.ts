@@ -12,7 +12,7 @@ import { Decoder } from "./column-builder.ts";
 import { decodeCells } from "./decode-cells.ts";
 import { NO_FAILURE, type Pairs } from "./kernels.ts";
 import { afterPrefix, COMMON_HANDLE_FLAG, firstInteger, splitKeys } from "./key-cells.ts";
-import type { RecordColumn } from "./record-decoder.ts";
+import type { RecordColumn } from "./record-cells.ts";
 import { ROW_FORMAT_2, ROW_HEADER_BYTES, unpackRows } from "./row-format.ts";
 import { VERSION_1_HEADER } from "./table-entries.ts";
 

@@ -35,6 +35,11 @@ export function recordKey(tableId: number, handle: bigint): Buffer {
 }
 
 /** Every record, whatever its handle. TiKV would take the range from the prefix to its successor for a single key. */
+/** For a key of a table that starts at `start`. */
+export function isRecordKey(bytes: Uint8Array, start = 0): boolean {
+  return bytes[start + RECORD_PREFIX_BYTES - 1] === "r".charCodeAt(0);
+}
+
 export function recordRange(tableId: number): KeyRange {
   const prefix = recordPrefix(tableId);
   return {

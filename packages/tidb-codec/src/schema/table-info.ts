@@ -229,7 +229,7 @@ function writeObstacles(table: Json, columns: readonly ColumnInfo[], indexes: re
       columns.some(({ type }) => hasFlag(type, Flag.preventNullInsert)) ||
       table.at("cols").items.some((column) => column.at("changing_type").isPresent),
     "a partition exchange in progress": table.at("exchange_partition_info").isPresent,
-    partitions: table.at("partition").at("enable").isTrue,
+    "a change of partitions in progress": table.at("partition").at("ddl_state").number !== 0,
     "a generated column or an expression index": columns.some(({ generated }) => generated),
     "a foreign key": enforcedForeignKeys(table).length > 0,
     "a CHECK constraint": table.at("constraint_info").items.some((check) => check.at("enforced").isTrue),

@@ -72,7 +72,7 @@ export class Moments {
       isPast,
       schema: (mayPresume && !isPast && schemas.presume(forSchema)) || (await schemas.at(forSchema)),
       validations: new Map(),
-      zeroDates: new Map(),
+      zeroDates: new Set(),
       ...this.#context,
       ...this.#shared,
     };

@@ -1,6 +1,5 @@
 /** What the way that a table is read means for writes to it. */
-import { type Table, TindraError, type Writer } from "@tindra/core";
-import type { Statement } from "../statement.ts";
+import { type Table, TindraError } from "@tindra/core";
 import { STALE_READ } from "./settings.ts";
 
 export function refuseWrite(): never {
@@ -10,14 +9,4 @@ export function refuseWrite(): never {
 
 export function readOnly(table: Table): Table {
   return { ...table, writer: { write: refuseWrite } };
-}
-
-/** A write is planned before any of its statement's reads start, so they all use SI. */
-export function withIsolatedWrites(table: Table, { snapshot }: Statement): Table {
-  if (snapshot.policy.isolation !== "RC") return table;
-  const write: Writer["write"] = (changes) => {
-    snapshot.requireSnapshotIsolation();
-    return table.writer!.write(changes);
-  };
-  return { ...table, writer: { write } };
 }

@@ -60,8 +60,12 @@ const TIME_PARTS: ReadonlyMap<string, TimePart> = new Map(
   }),
 );
 
-/** Undefined for an expression that we do not follow. */
-export function formulaOf(node: Syntax.Expression, use: UseColumn): Formula | undefined {
+/** Undefined for an expression that we do not follow. `check` sees the result of each step of arithmetic. */
+export function formulaOf(
+  node: Syntax.Expression,
+  use: UseColumn,
+  check = (step: Bounds): Bounds => step,
+): Formula | undefined {
   if (node.kind === "constant") {
     const { value, type } = node.literal;
     return type.kind === "bigint" ? () => [value as bigint, value as bigint] : undefined;
@@ -80,10 +84,10 @@ export function formulaOf(node: Syntax.Expression, use: UseColumn): Formula | un
   if (name === "unix_timestamp") return epochSeconds(first, 0, use);
   if (name === "floor" && first?.kind === "mysql" && first.name === "unix_timestamp")
     return epochSeconds(first.args[0], 6, use);
-  const [a, b] = args.map((argument) => formulaOf(argument, use));
-  if (a && name === "negative") return (columns) => spanning(a(columns).map((value) => -value));
+  const [a, b] = args.map((argument) => formulaOf(argument, use, check));
+  if (a && name === "negative") return (columns) => check(spanning(a(columns).map((value) => -value)));
   const combine = a && b && operatorNamed(name, second!);
-  return combine && ((columns) => combine(a(columns), b(columns)));
+  return combine && ((columns) => check(combine(a(columns), b(columns))));
 }
 
 function timePart(name: string, node: Syntax.Expression | undefined, use: UseColumn): Formula | undefined {

@@ -39,10 +39,11 @@ export function prunePartitions(
 }
 
 /** Column by column, `(a = 1 AND b = 1) OR (a = 2 AND b = 2)` would let in (1, 2). So an OR is also taken arm by arm. */
-function positionsFor(condition: Expression, { columns, place }: Scheme, constrain: Constrain): number[] {
-  const placed = (keys: readonly Spans[]): number[] => (keys.every((spans) => spans.length > 0) ? place(keys) : []);
+function positionsFor(condition: Expression, scheme: Scheme, constrain: Constrain): number[] {
+  const placed = (keys: readonly Spans[]): number[] =>
+    keys.every((spans) => spans.length > 0) ? scheme.among(keys) : [];
   const keys = constrain(condition);
   const choice = conjunctsOf(condition).find((each) => isCall(each, "or"));
-  if (columns.length === 1 || !choice || choice.args.length > MAX_ARMS) return placed(keys);
+  if (scheme.columns.length === 1 || !choice || choice.args.length > MAX_ARMS) return placed(keys);
   return choice.args.flatMap((arm) => placed(constrain(arm).map((spans, at) => intersect(spans, keys[at]!))));
 }

@@ -1,7 +1,7 @@
-/** How a table's rows are placed in its partitions, made ready for pruning. */
-import { TindraError } from "@tindra/core";
+/** How a table's rows are placed in its partitions, made ready for pruning and for writing. */
+import { TindraError, unsupported } from "@tindra/core";
 import { loadMysqlParser, type MysqlParser } from "@tindra/sql";
-import { type ColumnInfo, isDateType, type Partitioning, type TableInfo } from "@tindra/tidb-codec";
+import { type ColumnInfo, Flag, hasFlag, isDateType, type Partitioning, type TableInfo } from "@tindra/tidb-codec";
 import { boundKey } from "./bounds.ts";
 import { type Bounds, type Formula, formulaOf } from "./formula.ts";
 import { byHash, byList, byRange, type Placement, type Tuple } from "./placement.ts";
@@ -10,8 +10,8 @@ import { contains, everything, intersect, NUMBERS, point, type Spans, union } fr
 /** Past this, each column's spans count as one. */
 const MAX_COMBINATIONS = 4096;
 
-/** `place` takes the keys that each column may have, of which there must be some. */
-export type Scheme = Readonly<{ columns: readonly ColumnInfo[]; place: Placement }>;
+/** Its keys are those of `columns`. `among` needs some for each. */
+export type Scheme = Placement & Readonly<{ columns: readonly ColumnInfo[] }>;
 
 const schemes = new WeakMap<Partitioning, Scheme | undefined>();
 
@@ -46,14 +46,38 @@ function buildScheme(
     return column;
   };
   const listed = partitioning.columns.map(use);
-  const formula = listed.length === 0 ? formulaOf(parser.expression(partitioning.expression), use) : undefined;
+  const expression = listed.length === 0 ? parser.expression(partitioning.expression) : undefined;
+  const formula = expression && formulaOf(expression, use);
   if (listed.length === 0 ? !formula : used.size < listed.length) return undefined;
   const place = placementOf(partitioning, (texts) => {
     const keys = texts.map((text, at) => boundKey(text, listed[at], newCollations, parser));
     return keys.length === (listed.length || 1) && keys.every((key) => key !== undefined) ? keys : undefined;
   });
   const columns = [...used];
-  return place && { columns, place: formula ? (keys) => place([resultsOf(formula, columns, keys)]) : place };
+  if (!place || !formula) return place && { ...place, columns };
+  const checked = formulaOf(expression, use, overflowCheck(table, columns))!;
+  return {
+    columns,
+    of: (row) => place.of([resultOf(checked, columns, row)]),
+    among: (keys) => place.among([resultsOf(formula, columns, keys)]),
+  };
+}
+
+/** TiDB computes in 64 bits, and without a sign once an operand has none. We place no row where that could matter. */
+function overflowCheck({ name }: TableInfo, columns: readonly ColumnInfo[]): (step: Bounds) => Bounds {
+  const lowest = columns.some(({ type }) => hasFlag(type, Flag.unsigned)) ? 0n : -(2n ** 63n);
+  return (step) => {
+    if (step[0] >= lowest && step[0] < 2n ** 63n) return step;
+    throw unsupported(
+      `A row of \`${name}\` whose partitioning expression reaches ${step[0]}`,
+      "Write it through TiDB.",
+    );
+  };
+}
+
+function resultOf(formula: Formula, columns: readonly ColumnInfo[], row: Tuple): bigint {
+  if (row.includes(NUMBERS.null)) return NUMBERS.null;
+  return formula(new Map(columns.map((column, at) => [column, [row[at], row[at]] as Bounds])))[0];
 }
 
 function placementOf(

@@ -3,9 +3,8 @@ import { settingValue, type TindraError } from "@tindra/core";
 import { type Endpoint, execute } from "@tindra/mysql";
 import { isEmbedded, tidbEndpoint } from "../connection/endpoint.ts";
 import type { Statement, Target } from "../statement.ts";
+import type { Tally } from "./job.ts";
 import { UPDATE_STATISTICS } from "./settings.ts";
-
-export type RowCounts = Readonly<{ inserted: number; deleted: number; updated: number }>;
 
 /** Call it before a write, so that missing settings fail it while nothing is written. */
 export async function statisticsEndpoint({ settings, snapshot }: Statement): Promise<Endpoint | undefined> {
@@ -14,9 +13,8 @@ export async function statisticsEndpoint({ settings, snapshot }: Statement): Pro
 }
 
 /** Call it after the commit. It never fails, since the rows are written whatever happens here. */
-export async function recordWrite({ statement, stored: { info } }: Target, counts: RowCounts): Promise<void> {
-  const growth = counts.inserted - counts.deleted;
-  const changed = counts.inserted + counts.deleted + counts.updated;
+export async function recordWrite({ statement, stored: { info } }: Target, tally: Tally): Promise<void> {
+  const { growth, rows: changed } = tally;
   statement.statistics.of(info).noteWrite(growth, changed);
   try {
     const endpoint = await statisticsEndpoint(statement);

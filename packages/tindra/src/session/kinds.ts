@@ -9,6 +9,8 @@ const CHANGES = [
   "create-table",
   "create-source-table",
   "drop-table",
+  "alter-table",
+  "truncate-table",
   "set-tiflash-replica",
   "analyze-table",
   "create-view",

@@ -18,7 +18,6 @@ type Head = { start: number; readonly end: number; readonly rest: Iterator<Batch
 type Precedes = (a: number, b: number) => boolean;
 
 export function produceMerge(task: Task, merge: MergeRuns, consumer: Consumer): Producer {
-  // eslint-disable-next-line @typescript-eslint/require-await -- a producer is asynchronous, and this one never waits
   return async function* () {
     const runs = task.runs(merge.input);
     if (runs.length > 1) return yield* mergeRuns(task, merge, runs, consumer);

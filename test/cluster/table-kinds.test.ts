@@ -131,3 +131,24 @@ test("writes follow each ALTER, and TRUNCATE empties a table or a partition", as
     await expectSame("SELECT * FROM $t ORDER BY id");
   }
 }, 120_000);
+
+test("ON UPDATE CURRENT_TIMESTAMP stamps only the rows that change", async () => {
+  const { both, expectSame, expectSameDefinition } = twins();
+  await both("CREATE TABLE $t (n INT, at TIMESTAMP NULL ON UPDATE CURRENT_TIMESTAMP, KEY (at))");
+  await expectSameDefinition();
+  await both("INSERT INTO $t (n) VALUES (1), (1), (5)");
+  await both("UPDATE $t SET n = least(n + 1, 5)");
+  await expectSame("SELECT n, at IS NULL FROM $t ORDER BY n");
+});
+
+test("UPDATE keeps the stored values that read as something else", async () => {
+  const { ours, both, expectSame } = twins();
+  await both("CREATE TABLE $t (n INT, day DATE, doc JSON, mood ENUM('glad', ''), KEY (day, n), KEY (mood, n))");
+  for (const table of [ours, ours.replace("ours", "theirs")]) {
+    await tidb(
+      `INSERT IGNORE INTO ${table} VALUES (1, '0000-00-00', JSON_ARRAY(DATE '2020-01-01'), 'none'), (2, NULL, NULL, '')`,
+    );
+  }
+  await both("UPDATE $t SET n = n + 10");
+  await expectSame("SELECT n, CAST(day AS CHAR), JSON_TYPE(doc->'$[0]'), mood + 0 FROM $t ORDER BY n");
+});

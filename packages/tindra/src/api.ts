@@ -10,7 +10,7 @@ export interface ConnectOptions {
   readonly conf?: Readonly<Record<string, string | number | boolean>>;
   /** How many threads run queries. The default is one for each core. */
   readonly threads?: number;
-  /** Bytes, or text such as `"4GB"`. It sizes the column cache, and does not bound a running query. */
+  /** Bytes, or text such as `"4GB"`. Half is for the column cache. Past the other half, sorts spill to disk. */
   readonly memoryLimit?: number | string;
 }
 

@@ -1,5 +1,4 @@
 /** The planner finds the rows that a statement changes, and their table says how they are written. */
-import type { Batch } from "../batch.ts";
 import type { LogicalPlan } from "../plan/logical.ts";
 import type { Table } from "./table.ts";
 
@@ -32,7 +31,7 @@ export interface Writer {
 /** The engine runs `plan`, then calls `commit`. If either fails it calls `abort`, once no worker is still at work. */
 export interface Write {
   readonly plan: LogicalPlan;
-  /** Takes the plan's result. Gives, for each change, how many of its rows were inserted, deleted or updated. */
-  commit(result: readonly Batch[]): Promise<readonly number[]>;
+  /** Gives, for each change, how many of its rows were inserted, deleted or updated. */
+  commit(): Promise<readonly number[]>;
   abort(): Promise<void>;
 }

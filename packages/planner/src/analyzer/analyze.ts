@@ -1,5 +1,5 @@
 /** From a syntax tree to a logical plan in which every name is resolved and every expression has a type. */
-import { type Attribute, type LogicalPlan, outputOf, unsupported, type Write } from "@tindra/core";
+import { type Attribute, type LogicalPlan, outputOf, type Write } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
 import type { PlanningContext, QueryView } from "../context.ts";
 import type { Environment } from "./environment.ts";
@@ -8,7 +8,7 @@ import { loadSources } from "./load.ts";
 import { folded } from "./names.ts";
 import { analyzeQuery } from "./query.ts";
 import { positional, type Relation } from "./scope.ts";
-import { analyzeDelete, analyzeInsert } from "./write.ts";
+import { analyzeWrite } from "./write.ts";
 
 export type Analyzed = Readonly<{
   plan: LogicalPlan;
@@ -20,9 +20,7 @@ export type Analyzed = Readonly<{
 export async function analyze(statement: Syntax.Plannable, context: PlanningContext): Promise<Analyzed> {
   const environment = await environmentFor(statement, context);
   if (statement.kind === "query") return resultOf(analyzeQuery(statement.query, environment));
-  if (statement.kind !== "insert" && statement.kind !== "delete") throw unsupported("This write");
-  const write =
-    statement.kind === "insert" ? analyzeInsert(statement, environment) : analyzeDelete(statement, environment);
+  const write = analyzeWrite(statement, environment);
   return { plan: write.plan, output: outputOf(write.plan), write };
 }
 

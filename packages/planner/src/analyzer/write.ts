@@ -1,9 +1,10 @@
-/** INSERT and DELETE. The planner finds the rows, and the table says how they are written. */
+/** Statements that change rows. The planner finds the rows, and the table says how they are written. */
 import {
   type Field,
   type LogicalPlan,
   newAttribute,
   outputOf,
+  type RowChange,
   type Table,
   TindraError,
   unsupported,
@@ -13,32 +14,72 @@ import type { Syntax } from "@tindra/sql";
 import { computed, filter, project } from "../logical/build.ts";
 import { assignedType, assignTo } from "./assign.ts";
 import { type Environment, plainClause } from "./environment.ts";
-import { resolveCondition, unresolvedColumn } from "./expression.ts";
+import { resolve, resolveCondition, unresolvedColumn } from "./expression.ts";
 import { checkDistinctNames, scanOf } from "./from.ts";
 import type { LoadedTable } from "./load.ts";
 import { folded, quoted } from "./names.ts";
 import { analyzeQuery, checkHeight } from "./query.ts";
-import { positional, withAlias } from "./scope.ts";
+import { positional, type Relation, withAlias } from "./scope.ts";
 import { evaluateCells, resolveCells } from "./values.ts";
 
-export function analyzeInsert(statement: Syntax.Insert, environment: Environment): Write {
-  const { table } = targetOf(statement.table, environment);
-  if (!table.writer) throw readOnly("INSERT into", statement.table);
-  const targets = targetFields(statement.columns, table);
-  const fields = targets.map((index) => table.fields[index]!);
-  const { replace, deduplicate } = statement;
-  const rows = rowsToInsert(statement, fields, environment);
-  return table.writer.write([{ kind: "insert", table, rows, targets, replace, deduplicate }]);
+const ACTIONS = { insert: "INSERT into", delete: "DELETE from", update: "UPDATE of" };
+
+export function analyzeWrite(statement: Syntax.Write, environment: Environment): Write {
+  const target = targetOf(statement.table, environment);
+  const { writer } = target.table;
+  if (!writer) throw readOnly(ACTIONS[statement.kind], statement.table);
+  if (statement.kind === "insert") return writer.write(insertion(statement, target, environment));
+  const change =
+    statement.kind === "delete" ? deletion(statement, target, environment) : update(statement, target, environment);
+  checkHeight(change.rows, statement.span);
+  return writer.write([change]);
 }
 
-export function analyzeDelete({ table: name, where, span }: Syntax.Delete, environment: Environment): Write {
-  const target = targetOf(name, environment);
+function insertion(statement: Syntax.Insert, target: LoadedTable, environment: Environment): RowChange[] {
   const { table } = target;
-  if (!table.writer) throw readOnly("DELETE from", name);
-  const { plan, columns } = withAlias(scanOf(target, environment), name.alias);
-  const rows = filter(plan, where ? [resolveCondition(where, plainClause("WHERE", columns, environment))] : []);
-  checkHeight(rows, span);
-  return table.writer.write([{ kind: "delete", table, rows }]);
+  const targets = targetFields(statement.columns, table);
+  const fields = targets.map((index) => table.fields[index]!);
+  const { replace, deduplicate, overwrite } = statement;
+  const rows = rowsToInsert(statement, fields, environment);
+  const inserted: RowChange = { kind: "insert", table, rows, targets, replace, deduplicate };
+  return overwrite ? [inserted, { kind: "delete", table, rows: scanOf(target, environment).plan }] : [inserted];
+}
+
+function deletion(statement: Syntax.Delete, target: LoadedTable, environment: Environment): RowChange {
+  return { kind: "delete", table: target.table, rows: chosenRows(statement, target, environment).rows };
+}
+
+function update(statement: Syntax.Update, target: LoadedTable, environment: Environment): RowChange {
+  const { table } = target;
+  const { rows, columns } = chosenRows(statement, target, environment);
+  const clause = plainClause("SET", columns, environment);
+  const stored = outputOf(rows);
+  const names = statement.assignments.map(({ column }) => {
+    // Resolving the whole name checks its qualifier.
+    resolve({ kind: "column", ...column }, clause);
+    return { name: column.parts.at(-1)!, span: column.span };
+  });
+  const targets = targetFields(names, table);
+  const values = statement.assignments.map(({ value }, at) => {
+    const field = table.fields[targets[at]!]!;
+    return computed(field.name, assignTo(resolve(value, clause), field, environment, value.span));
+  });
+  return {
+    kind: "update",
+    table,
+    targets,
+    rows: project(rows, [...stored.map((each) => computed(each.name, each)), ...values]),
+  };
+}
+
+function chosenRows(
+  { table, where }: Syntax.Delete | Syntax.Update,
+  target: LoadedTable,
+  environment: Environment,
+): { rows: LogicalPlan; columns: Relation["columns"] } {
+  const { plan, columns } = withAlias(scanOf(target, environment), table.alias);
+  const conditions = where ? [resolveCondition(where, plainClause("WHERE", columns, environment))] : [];
+  return { rows: filter(plan, conditions), columns };
 }
 
 function targetOf(name: Syntax.TableName, { sources }: Environment): LoadedTable {

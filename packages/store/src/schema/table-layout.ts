@@ -23,14 +23,7 @@ export type TableLayout = Readonly<{
 }>;
 
 export function layOutTable(definition: TableDefinition, inherited: Collation, newCollations = true): TableLayout {
-  const { partitioning, firstId, shardRowIdBits } = definition;
-  if (
-    partitioning ??
-    firstId ??
-    shardRowIdBits ??
-    definition.columns.some((each) => each.autoRandom ?? each.onUpdate !== undefined)
-  )
-    throw unsupported("This table option on the embedded store");
+  refuseClusterOptions(definition);
   checkColumnNames(definition.columns.map(({ name }) => name));
   const collation = collationOf(definition, inherited);
   const typed = definition.columns.map(({ name, type }) => ({
@@ -108,4 +101,16 @@ function handleOf(
 function checkedComment(comment = "", maxBytes: number): string {
   if (Buffer.byteLength(comment) > maxBytes) throw invalid(`A comment here can have at most ${maxBytes} bytes.`);
   return comment;
+}
+
+function refuseClusterOptions({ partitioning, firstId, shardRowIdBits, columns }: TableDefinition): void {
+  const options = {
+    "PARTITION BY": partitioning,
+    "The table option AUTO_INCREMENT": firstId,
+    SHARD_ROW_ID_BITS: shardRowIdBits,
+    AUTO_RANDOM: columns.find(({ autoRandom }) => autoRandom !== undefined),
+    "ON UPDATE": columns.find(({ onUpdate }) => onUpdate !== undefined),
+  };
+  const [name] = Object.entries(options).find(([, given]) => given !== undefined) ?? [];
+  if (name) throw unsupported(`${name} on the embedded store`, "Leave it out, or create the table on a cluster.");
 }

@@ -9,14 +9,6 @@ const option = (name: string, usual: string, description: string): Omit<Setting<
   description,
 });
 
-export const REPLACE = booleanSetting(
-  option("replace", "false", "Whether a DataFrame's rows replace the stored rows with which they share a unique key."),
-);
-
-export const DEDUPLICATE = booleanSetting(
-  option("deduplicate", "true", "Whether, of a DataFrame's rows that share a unique key, only the last is written."),
-);
-
 export const ROW_FORMAT_VERSION = integerSetting(
   option("rowFormatVersion", "2", "The format in which rows are written. TiDB reads both, and writes 2 from 4.0 on."),
   1,
@@ -84,8 +76,6 @@ export const EXPLICIT_AUTO_RANDOM = booleanSetting({
 });
 
 export const WRITE_SETTINGS: readonly Setting<unknown>[] = [
-  REPLACE,
-  DEDUPLICATE,
   ROW_FORMAT_VERSION,
   UPDATE_STATISTICS,
   SPLIT_REGIONS,

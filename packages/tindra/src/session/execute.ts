@@ -61,10 +61,10 @@ export async function runWrite(statement: Exclude<Syntax.Plannable, Query>, scop
 
 async function commit(write: Write, batches: AsyncIterable<Batch>, signal: AbortSignal): Promise<number> {
   try {
-    const result: Batch[] = [];
-    for await (const batch of batches) result.push(batch);
+    const running = batches[Symbol.asyncIterator]();
+    while (!(await running.next()).done);
     signal.throwIfAborted();
-    return (await write.commit(result)).reduce((sum, rows) => sum + rows, 0);
+    return (await write.commit()).reduce((sum, rows) => sum + rows, 0);
   } catch (error) {
     // The first failure is the one to report. What an abort cannot undo, the next reader rolls back.
     await write.abort().catch(() => {});

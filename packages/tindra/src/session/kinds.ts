@@ -1,7 +1,7 @@
 /** Statements by what they do. */
 import type { Syntax } from "@tindra/sql";
 
-const WRITES = ["insert", "insert-all", "delete", "update", "merge"] as const;
+const WRITES = ["insert", "delete", "update"] as const;
 
 const CHANGES = [
   "create-database",

@@ -172,8 +172,10 @@ export class Expressions {
       () => `${sql} IS ${not}NULL`,
       () => `${sql} ${random.pick(COMPARISONS)} ${this.column((column) => areAlike(column, value))?.sql ?? literal()}`,
     ];
-    const like = () =>
-      `${sql} ${not}LIKE ${quote(random.pick(PATTERNS.filter((pattern) => canHold(collation, pattern))))}`;
+    // Under this collation `_` is a byte to TiDB's server and a character to its coprocessor, so TiDB cannot judge it.
+    const canJudge = (pattern) =>
+      canHold(collation, pattern) && !(collation === "utf8mb4_0900_bin" && pattern.includes("_"));
+    const like = () => `${sql} ${not}LIKE ${quote(random.pick(PATTERNS.filter(canJudge)))}`;
     return random.pick(family === "text" ? [...tests, like, like, like] : tests)();
   }
 

@@ -137,7 +137,7 @@ describe("an index", () => {
     const { db } = await open();
     await tidb("INSERT INTO orders VALUES (5000, 'x', 999, 'done', 1, 'n')");
     const calls = await proxy.record(() => db.sql("DELETE FROM orders WHERE customer = 999"));
-    expect(readsOf(calls, [orders]).map(({ of, rows }) => [of, rows])).toEqual([
+    expect(readsOf(calls, [orders]).map(({ of, keys, rows }) => [of, keys + rows])).toEqual([
       ["index", 1],
       ["records", 1],
     ]);

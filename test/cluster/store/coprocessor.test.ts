@@ -22,6 +22,9 @@ import {
 import { seeds, settle, useJudge } from "./judge.ts";
 import { createTableSql, randomDefinition, randomValue } from "./random-table.ts";
 
+/** The store returns a decimal of more than 38 digits, but refuses to compute with one, and no query asks it to. */
+const isComputable = ({ type }) => type.tp !== Tp.decimal || type.flen <= 38;
+
 const judge = useJudge("coprocessor_judge");
 
 function classOf(type) {
@@ -33,7 +36,7 @@ function randomCondition(random, table, rows, depth = 2) {
   const nested = () => randomCondition(random, table, rows, depth - 1);
   if (depth > 0 && random.chance(0.15)) return scalar("UnaryNotInt", [nested()]);
   if (depth > 0 && random.chance(0.3)) return scalar(random.pick(["LogicalAnd", "LogicalOr"]), [nested(), nested()]);
-  const column = random.pick(table.columns);
+  const column = random.pick(table.columns.filter(isComputable));
   const [{ type }, reference] = [column, columnRef(column)];
   const value = () => constant(random.pick(rows)[column.offset], type);
   const compare = (name, ...others) => scalar(name, [reference, ...others], type.collation);
@@ -55,13 +58,13 @@ function randomCondition(random, table, rows, depth = 2) {
 
 /** The executors above the selection, and the columns that they give. Only numbers and times have one least value. */
 function randomReduction(random, { columns }) {
-  const column = random.pick(columns);
+  const column = random.pick(columns.filter(isComputable));
   const [{ type }, reference] = [column, columnRef(column)];
   if (random.chance(0.3)) return [[], columns];
   if (isStringType(type) || random.chance(0.3)) {
     return [[aggregation([aggregate("Count", constant(1n), BIGINT_TYPE)], [reference])], [{ type: BIGINT_TYPE }]];
   }
-  if (random.chance(0.3) && !columns.some((each) => isTextType(each.type))) {
+  if (random.chance(0.3) && columns.every((each) => isComputable(each) && !isTextType(each.type))) {
     return [
       [
         topN(

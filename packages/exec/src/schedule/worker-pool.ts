@@ -1,6 +1,9 @@
 import type { Piscina } from "piscina";
 import type { TaskOutcome, TaskRequest } from "../task/protocol.ts";
 
+/** Piscina tries `require` first, and Node aborts the process if a worker is ended while it requires an ES module. */
+const LOAD_BY_IMPORT = process.features.require_module ? ["--no-experimental-require-module"] : [];
+
 export type PoolOptions = Readonly<{
   threads: number;
   /** What a query may hold before it spills. Without it, none does. */
@@ -19,7 +22,7 @@ export class WorkerPool {
     this.#piscina = new Pool({
       filename: workerFile,
       // Flags such as -e and --input-type would otherwise be inherited, and stop a worker from starting.
-      execArgv: [...execArgv],
+      execArgv: [...LOAD_BY_IMPORT, ...execArgv],
       minThreads: threads,
       maxThreads: threads,
       concurrentTasksPerWorker: Number.MAX_SAFE_INTEGER,

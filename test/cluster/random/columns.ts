@@ -5,7 +5,7 @@
 
 export const quote = (text) => `'${text.replaceAll("\\", "\\\\").replaceAll("'", "''").replaceAll("\0", "\\0")}'`;
 
-const COLLATIONS = [
+export const COLLATIONS = [
   "utf8mb4_bin",
   "utf8mb4_general_ci",
   "utf8mb4_unicode_ci",

@@ -1,13 +1,8 @@
 /** Random tables, with values that Spark SQL and TiDB spell alike. The `bad` ones do not fit their column. */
-const texts = (...values) => values.map((value) => `'${value}'`);
+import { COLLATIONS, quote } from "../random/columns.ts";
+
+const texts = (...values) => values.map(quote);
 const WORDS = texts("", "a", "A", "a ", "á", "ab", "AB  ", "ß", "ss", "😀", "日本語", "z", "Zebra");
-const COLLATIONS = [
-  "utf8mb4_bin",
-  "utf8mb4_general_ci",
-  "utf8mb4_unicode_ci",
-  "utf8mb4_0900_ai_ci",
-  "utf8mb4_0900_bin",
-];
 const MOMENTS = texts("2024-02-29 12:00:00", "1999-12-31 23:59:59.996", "2001-01-01", "2030-06-01 01:02:03.4567");
 
 const TYPES = [

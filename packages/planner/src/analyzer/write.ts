@@ -11,7 +11,7 @@ import {
   type Write,
 } from "@tindra/core";
 import type { Syntax } from "@tindra/sql";
-import { computed, filter, project } from "../logical/build.ts";
+import { computed, extend, filter, project } from "../logical/build.ts";
 import { assignedType, assignTo } from "./assign.ts";
 import { type Environment, plainClause } from "./environment.ts";
 import { resolve, resolveCondition, unresolvedColumn } from "./expression.ts";
@@ -53,7 +53,6 @@ function update(statement: Syntax.Update, target: LoadedTable, environment: Envi
   const { table } = target;
   const { rows, columns } = chosenRows(statement, target, environment);
   const clause = plainClause("SET", columns, environment);
-  const stored = outputOf(rows);
   const names = statement.assignments.map(({ column }) => {
     // Resolving the whole name checks its qualifier.
     resolve({ kind: "column", ...column }, clause);
@@ -64,12 +63,7 @@ function update(statement: Syntax.Update, target: LoadedTable, environment: Envi
     const field = table.fields[targets[at]!]!;
     return computed(field.name, assignTo(resolve(value, clause), field, environment, value.span));
   });
-  return {
-    kind: "update",
-    table,
-    targets,
-    rows: project(rows, [...stored.map((each) => computed(each.name, each)), ...values]),
-  };
+  return { kind: "update", table, targets, rows: extend(rows, values) };
 }
 
 function chosenRows(

@@ -39,15 +39,16 @@ export function update(cursor: Cursor): Omit<Update, "span"> {
   const table = target(cursor, "UPDATE");
   cursor.refuse({ ",": "UPDATE of several tables", JOIN: "UPDATE with JOIN" });
   cursor.expect("SET");
-  const assignments: Assignment[] = [];
-  do {
-    const column = cursor.name("the name of a column");
-    cursor.expect("=");
-    cursor.refuse({ DEFAULT: "Assigning DEFAULT" });
-    assignments.push({ column, value: expression(cursor) });
-  } while (cursor.accept(","));
+  const assignments = cursor.list(assignment);
   cursor.refuse({ FROM: "UPDATE with FROM" });
   return { kind: "update", table, assignments, where: condition(cursor, "UPDATE") };
+}
+
+function assignment(cursor: Cursor): Assignment {
+  const column = cursor.name("the name of a column");
+  cursor.expect("=");
+  cursor.refuse({ DEFAULT: "Assigning DEFAULT" });
+  return { column, value: expression(cursor) };
 }
 
 function target(cursor: Cursor, verb: string): TableName {
